@@ -1,0 +1,60 @@
+"""Infer the couplings and fields of an Ising model from binary data.
+
+The names below are the whole public interface. Each is imported on first use, so that
+`import dcinverse` and `dcinverse --help` answer at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dcinverse.errors import DcinverseError, DcinverseWarning, InputError, NoPhysicalSolution
+from dcinverse.version import __version__
+
+if TYPE_CHECKING:
+    from dcinverse.direct import marginals
+    from dcinverse.estimator import IsingEstimator
+    from dcinverse.fitting import fit
+    from dcinverse.io.model_file import load
+    from dcinverse.model import Ising, Moments
+    from dcinverse.result import Fit
+    from dcinverse.statistics.exact import exact_moments
+    from dcinverse.statistics.sampling import sample
+
+_HOMES = {
+    "Fit": "result",
+    "Ising": "model",
+    "IsingEstimator": "estimator",
+    "Moments": "model",
+    "exact_moments": "statistics.exact",
+    "fit": "fitting",
+    "load": "io.model_file",
+    "marginals": "direct",
+    "sample": "statistics.sampling",
+}
+
+__all__ = [
+    "DcinverseError",
+    "DcinverseWarning",
+    "Fit",
+    "InputError",
+    "Ising",
+    "IsingEstimator",
+    "Moments",
+    "NoPhysicalSolution",
+    "__version__",
+    "exact_moments",
+    "fit",
+    "load",
+    "marginals",
+    "sample",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dcinverse' has no attribute {name!r}")
+    return getattr(import_module(f"dcinverse.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

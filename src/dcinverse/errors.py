@@ -1,0 +1,45 @@
+"""What dcinverse raises and warns of, and the pieces that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class DcinverseError(ValueError):
+    """A failure that the user can act on: its message names the cause and the remedy."""
+
+
+class InputError(DcinverseError):
+    """Data, a model, an option or a config that cannot be used as given."""
+
+
+class NoPhysicalSolution(DcinverseError):
+    """The equations of a method have no real, finite solution for these data."""
+
+
+class DcinverseWarning(UserWarning):
+    """A result that is finite but should be read with care."""
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The remedy for a misspelt word: its nearest choice, and all of them."""
+    known = list(choices)
+    nearest = get_close_matches(str(word).lower(), known, n=1)
+    guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{guess}Choose from: {listing(known, most=30)}."
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """`a, b, c and 12 more`."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    """`value` as an int; 1e5 counts as one."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)

@@ -1,0 +1,1 @@
+"""The methods that turn moments or samples into a model; `registry` lists them."""

@@ -1,0 +1,49 @@
+"""Every method, by name. A line here puts it in the API, the command line and the workflow.
+
+Functions are named rather than imported, so that using one method neither loads the others nor
+ties their cached results together.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from dcinverse.errors import InputError, suggestion
+
+Needs = Literal["moments", "samples", "either"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` is "module:name"; it takes what it `needs` and returns an Ising or an Estimate."""
+
+    function: str
+    label: str
+    description: str
+    needs: Needs = "moments"
+
+
+def _method(function: str, label: str, description: str, needs: Needs = "moments") -> Method:
+    return Method(f"dcinverse.inference.{function}", label, description, needs)
+
+
+METHODS = {
+    "ip": _method("pairs:independent_pair", "IP", "independent pairs"),
+    "mf": _method("mean_field:naive_mean_field", "MF", "naive mean field"),
+    "tap": _method("mean_field:tap", "TAP", "Thouless-Anderson-Palmer"),
+    "sp": _method("mean_field:susceptibility_propagation", "SP", "susceptibility propagation"),
+    "ep": _method("closures:expectation_propagation", "EP", "expectation propagation"),
+    "sm": _method("closures:sessak_monasson", "SM", "Sessak-Monasson"),
+    "sm4": _method("closures:sessak_monasson_fourth_order", "SM4", "SM with fourth-order fields"),
+    "dc": _method("closures:density_consistency", "DC", "Density Consistency"),
+    "pl": _method("pseudolikelihood:pseudolikelihood", "PL", "pseudo-likelihood", "samples"),
+    "ml": _method("likelihood:maximum_likelihood", "ML", "maximum likelihood", "either"),
+    "dc-sparse": _method("dc_sparse:dc_sparse", "DC-sparse", "DC on a sparse graph"),
+    "pl-sparse": _method("pl_sparse:pl_sparse", "PL-sparse", "PL on a sparse graph", "samples"),
+    "auto": _method("auto:auto", "auto", "chosen from the data", "either"),
+}
+
+
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"there is no method {name!r}. {suggestion(name, METHODS)}")
+    return METHODS[name]

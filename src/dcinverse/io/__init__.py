@@ -1,0 +1,1 @@
+"""Readers and writers: the HDF5 store, and the files of users."""

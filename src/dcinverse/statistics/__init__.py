@@ -1,0 +1,1 @@
+"""Moments and samples of a model, and moments of data."""

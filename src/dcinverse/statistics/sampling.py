@@ -1,0 +1,67 @@
+"""Samples of a model, with a verdict on whether the chains mixed."""
+
+import warnings
+
+from dcinverse.errors import DcinverseWarning, InputError, whole_number
+from dcinverse.limits import MAX_SAMPLED_VALUES
+from dcinverse.model import Ising, Spins
+from dcinverse.simd import LANES
+from dcinverse.statistics.gibbs import Chains
+from dcinverse.statistics.mixing import Mixing, diagnose
+
+# Chains run at least this long, however few samples are wanted, so that they can be compared.
+_SHORTEST_CHAIN = 64
+# Samples this correlated are worth a warning even from chains that have mixed.
+_NOTABLE_AUTOCORRELATION = 5
+
+
+def sample(
+    model: Ising,
+    n_samples: int,
+    *,
+    seed: int | None = None,
+    thin: int = 100,
+    burn_in: int | None = None,
+) -> Spins:
+    """Draw `n_samples` × N spins (int8, ±1) from 16 Gibbs chains, listed one chain after another.
+
+    `thin` sweeps separate two samples. `burn_in` sweeps come before the first: by default
+    ten times `thin`, and at least 1,000. A `DcinverseWarning` gives the autocorrelation time
+    where it is long, and says if the chains have not mixed.
+    """
+    spins, mixing = sample_and_diagnose(model, n_samples, seed=seed, thin=thin, burn_in=burn_in)
+    time = f"autocorrelation time is {mixing.autocorrelation_time:.3g} samples"
+    if not mixing.mixed:
+        message = (
+            f"The chains have not mixed (their {time}), so the samples may not follow the model. "
+            "Raise thin and burn_in; in a strongly ordered model no length may be enough."
+        )
+        warnings.warn(message, DcinverseWarning, stacklevel=2)
+    elif mixing.autocorrelation_time > _NOTABLE_AUTOCORRELATION:
+        message = f"The samples are not independent: their {time}. Raise thin by that factor."
+        warnings.warn(message, DcinverseWarning, stacklevel=2)
+    return spins
+
+
+def sample_and_diagnose(
+    model: Ising,
+    n_samples: int,
+    *,
+    seed: int | None = None,
+    thin: int = 100,
+    burn_in: int | None = None,
+) -> tuple[Spins, Mixing]:
+    if not isinstance(model, Ising):
+        raise InputError(f"expected an Ising model, such as fit.model, not {type(model).__name__}.")
+    n_samples, thin = whole_number(n_samples, "n_samples", 1), whole_number(thin, "thin", 1)
+    burn_in = max(1000, 10 * thin) if burn_in is None else whole_number(burn_in, "burn_in", 0)
+    if n_samples * model.n_spins > MAX_SAMPLED_VALUES:
+        raise InputError(
+            f"{n_samples:,} samples of {model.n_spins:,} spins pass the limit of "
+            f"{MAX_SAMPLED_VALUES:,} values. Draw them in parts, with a seed for each."
+        )
+    chains = Chains.independent(model, None if seed is None else whole_number(seed, "seed", 0))
+    chains.advance(burn_in)
+    share = -(-n_samples // LANES)
+    drawn = chains.draw(max(share, _SHORTEST_CHAIN), thin)
+    return drawn[:, -share:].reshape(-1, model.n_spins)[:n_samples], diagnose(model, drawn)
