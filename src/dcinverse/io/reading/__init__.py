@@ -1,0 +1,1 @@
+"""One reader for users' data, behind the Python API, the command line and the workflow."""
