@@ -1,0 +1,71 @@
+"""Density Consistency on a sparse graph, which is given or learnt from the moments."""
+
+import numpy as np
+
+from dcinverse.errors import InputError
+from dcinverse.inference.algebra import physical, symmetric_inverse
+from dcinverse.inference.closures import dc_closure, edge_terms
+from dcinverse.inference.graph_search import learn_graph
+from dcinverse.model import Booleans, Caveat, Estimate, Floats, Moments
+from dcinverse.statistics.empirical import with_pseudocount
+
+_TOLERANCE = 1e-10
+_MOST_SWEEPS = 1000
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def dc_sparse(moments: Moments, *, graph: Booleans | None = None) -> Estimate:
+    """DC with couplings on the edges of `graph` only; without one, on the edges the data show."""
+    moments = with_pseudocount(moments)
+    m, sigma = moments.magnetizations, dc_closure(moments)
+    scale = np.sqrt(np.outer(sigma.diagonal(), sigma.diagonal()))
+    pearson = sigma / scale
+    edges = learn_graph(pearson, moments.n_samples) if graph is None else _checked(graph, len(m))
+    completed, converged = select_covariance(pearson, edges)
+    precision = symmetric_inverse(completed) / scale
+
+    i, j = np.nonzero(edges)
+    pair_couplings, shares = edge_terms(
+        m[i], m[j], moments.covariance[i, j], sigma[i, i], sigma[j, j], sigma[i, j]
+    )
+    couplings = np.zeros_like(sigma)
+    couplings[i, j] = pair_couplings - precision[i, j]
+    fields = precision @ m + np.bincount(i, shares, len(m))
+
+    source = "that the moments support" if graph is None else "of the given graph"
+    details = {
+        "reason": f"Density Consistency on the {len(i) // 2:,} edges {source}.",
+        "edges": len(i) // 2,
+        "converged": converged,
+    }
+    unsettled = Caveat("The Gaussian on the graph did not settle, so the couplings are rough.")
+    model = physical(couplings, fields, "DC-sparse")
+    return Estimate(model, details, () if converged else (unsettled,))
+
+
+def select_covariance(matrix: Floats, graph: Booleans) -> tuple[Floats, bool]:
+    """Refill the entries off the graph so that the inverse is zero there; and whether it settled.
+
+    This is the completion of largest determinant. Each step maximises over one row, by regressing
+    a spin on its neighbours, so the matrix stays positive definite throughout.
+    """
+    completed = matrix.copy()
+    rows = [(i, np.flatnonzero(row)) for i, row in enumerate(graph) if row.sum() < len(row) - 1]
+    for _ in range(_MOST_SWEEPS):
+        before = completed.copy()
+        for spin, neighbours in rows:
+            block = completed[neighbours]
+            row = np.linalg.solve(block[:, neighbours], matrix[spin, neighbours]) @ block
+            row[spin] = matrix[spin, spin]
+            completed[spin] = completed[:, spin] = row
+        if np.abs(completed - before).max() < _TOLERANCE:
+            return completed, True
+    return completed, False
+
+
+def _checked(graph: Booleans, n_spins: int) -> Booleans:
+    edges = np.array(graph, dtype=bool)
+    if edges.shape != (n_spins, n_spins):
+        raise InputError(f"graph must have shape ({n_spins}, {n_spins}), not {edges.shape}.")
+    np.fill_diagonal(edges, False)
+    return edges | edges.T
