@@ -2,3 +2,9 @@
 
 MAX_EXACT_SPINS = 32
 MAX_SAMPLED_VALUES = 4_000_000_000
+
+# A closed-form fit holds about six N×N arrays of doubles: 5 GB at this size.
+MAX_SPINS = 10_000
+# Samples × variables. Each takes a byte, and up to three while it is being read.
+MAX_DATA_VALUES = 2_000_000_000
+MAX_UNPACKED_BYTES = 16_000_000_000

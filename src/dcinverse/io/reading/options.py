@@ -1,9 +1,14 @@
 """What a user can tell the reader. Each field is a keyword, a flag and a key of the config."""
 
 import json
+import math
+import os
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
+
+from dcinverse.errors import InputError, whole_number
 
 
 def _option(help: str, default: Any = None) -> Any:
@@ -19,7 +24,7 @@ class ReadOptions:
     """
 
     format: str | None = _option(
-        "text, items, ace, moments, xlsx, npy, npz, mat, hdf5 or r; by default, from the content."
+        "text, items, ace, xlsx, npy, npz, mat, hdf5 or r; by default, from the content."
     )
     variable: str | None = _option("The array, data frame or sheet to read, if there are several.")
     encoding: str | None = _option("The encoding of a text file, such as cp1251 or shift_jis.")
@@ -42,6 +47,11 @@ class ReadOptions:
     min_count: int | None = _option("Leave out variables whose rarer value occurs less often.")
     n_samples: float | None = _option("The number of samples behind given moments; inf if exact.")
 
+    def __post_init__(self) -> None:
+        for name, tidy in _TIDY.items():
+            if (value := getattr(self, name)) is not None or tidy is _words:
+                object.__setattr__(self, name, tidy(value, name))
+
 
 def remedy(name: str, value: str | float | bool) -> str:
     """An option as a flag and as a keyword: `--counts Ob6 (counts="Ob6")`."""
@@ -49,3 +59,74 @@ def remedy(name: str, value: str | float | bool) -> str:
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({name}={value})"
     return f"--{flag} {shlex.quote(str(value))} ({name}={json.dumps(value, ensure_ascii=False)})"
+
+
+def split_words(words: Iterable[str], whole: Iterable[str] = ()) -> list[str]:
+    """Split each word at its commas, unless it is one of those known `whole`."""
+    known = set(whole)
+    return [
+        part
+        for word in words
+        for part in ([word] if word in known else map(str.strip, word.split(",")))
+    ]
+
+
+def _word(value: Any, name: str) -> str:
+    return os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else str(value)
+
+
+def _words(value: Any, name: str) -> tuple[str, ...]:
+    if value is None:
+        return ()
+    many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return tuple(_word(item, name) for item in (value if many else [value]))
+
+
+def _switch(value: Any, name: str) -> bool:
+    # pandas' header=0 means that there is one, so a number is not taken for a truth value.
+    if str(value) not in ("True", "False") or isinstance(value, str):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _count(value: Any, name: str) -> int:
+    return whole_number(value, name, 0)
+
+
+def _number(value: Any) -> float:
+    try:
+        return math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def _threshold(value: Any, name: str) -> float | str:
+    if isinstance(value, str) and value.lower() in ("median", "mean"):
+        return value.lower()
+    if not math.isfinite(_number(value)):
+        raise InputError(f"{name} must be a number, 'median' or 'mean', not {value!r}.")
+    return float(value)
+
+
+def _size(value: Any, name: str) -> float:
+    if not _number(value) > 1:
+        raise InputError(f"{name} must be a number above 1, not {value!r}.")
+    return float(value)
+
+
+def _delimiter(value: Any, name: str) -> str:
+    character = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(value), str(value))
+    if len(character) != 1 or character in '"\r\n':
+        raise InputError(f"{name} must be one character, 'tab' or 'space', not {value!r}.")
+    return character
+
+
+_TIDY: dict[str, Any] = {
+    **dict.fromkeys(("format", "variable", "encoding", "counts"), _word),
+    **dict.fromkeys(("names", "columns", "drop", "missing", "positive"), _words),
+    **dict.fromkeys(("header", "transpose"), _switch),
+    **dict.fromkeys(("skip_rows", "spin_axis", "min_count"), _count),
+    "threshold": _threshold,
+    "n_samples": _size,
+    "delimiter": _delimiter,
+}

@@ -1,0 +1,106 @@
+"""Cut lines of text into cells: at a delimiter, or digit by digit."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from dcinverse.errors import InputError
+from dcinverse.io.reading.values import value_of
+
+# A line's number in the file, from 1, and its cells.
+Row = tuple[int, list[str]]
+
+_DELIMITERS = "\t;,|"
+_UNSPLIT = re.compile(r"[\t;,|]|\d +[-+]?\d")
+_DIGITS = re.compile(r"[\d?]{2,}|[-+?]{2,}")
+_SNIFFED_CHARACTERS = 2000
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The one that leaves the cleanest cells; a space stands for any run of white space."""
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        return declared[1]
+    lines = [line[:_SNIFFED_CHARACTERS] for line in lines if line.strip()]
+    lines = [line for line in lines if not line.startswith(("#", "```"))] or lines
+    scores = {delimiter: _cleanness(lines, delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0.5 or scores[best] > _cleanness(lines, " ") else " "
+
+
+def split(lines: Iterable[str], delimiter: str, skip: int = 0) -> Iterator[Row]:
+    """The rows after the first `skip` lines, without the blank ones."""
+    if delimiter == " ":
+        rows = ((number, _split_at_spaces(line)) for number, line in enumerate(lines, 1))
+    else:
+        rows = _split_at(lines, delimiter)
+    for number, cells in rows:
+        if number > skip and any(map(str.strip, cells)) and not cells[0].startswith("```"):
+            yield number, cells
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of cells. Titles come first, so in a tie the later rows decide."""
+    widths = Counter(len(cells) for _, cells in reversed(rows))
+    most = max(widths.values())
+    return max(width for width, times in widths.items() if times == most)
+
+
+def digit_column(rows: Sequence[Row]) -> tuple[int, int] | None:
+    """The index and length of a column such as 010011, alone or beside an id and a count."""
+    width = usual_width(rows)
+    body = [cells for _, cells in rows if len(cells) == width]
+    columns = [[cell.strip() for cell in column] for column in zip(*body, strict=True)]
+    if width > 3 or (width > 1 and any(set(column[1:]) <= set("-1012") for column in columns)):
+        return None
+    for index, column in enumerate(columns):
+        patterns = [cell for cell in column if _DIGITS.fullmatch(cell)]
+        if width > 1:
+            patterns = [cell for cell in patterns if not cell.strip("01?+-")]
+        if patterns:
+            length, times = Counter(map(len, patterns)).most_common(1)[0]
+            if times >= max(len(column) / 2, 0.8 * len(column) - 3):
+                return index, length
+    return None
+
+
+def split_digits(rows: Iterable[Row], index: int, length: int) -> Iterator[Row]:
+    started = False
+    for number, cells in rows:
+        pattern = cells[index].strip() if index < len(cells) else ""
+        if _DIGITS.fullmatch(pattern) or (started and len(pattern) == length):
+            cells[index : index + 1] = pattern
+            started = True
+        elif not started and 1 < len(cells) <= 3 and len(cells) != length:
+            cells[index : index + 1] = [f"s{i + 1}" for i in range(length)]
+        yield number, cells
+
+
+def _cleanness(lines: Sequence[str], delimiter: str) -> float:
+    rows = [cells for line in lines for _, cells in split([line], delimiter)]
+    if sum(len(cells) > 1 for cells in rows) * 2 <= len(rows):
+        return 0
+    texts = Counter(cell for cells in rows for cell in cells)
+    dirty = sum(
+        times
+        for text, times in texts.items()
+        if _UNSPLIT.search(text.strip()) and not isinstance(value_of(text), float)
+    )
+    return max(1 - dirty / texts.total(), 0.01)
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+
+
+def _split_at(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {number} cannot be read ({error}); is a quote left open?") from None
