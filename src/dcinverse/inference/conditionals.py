@@ -1,0 +1,160 @@
+"""The loss −Σ ln p(s_i | the other spins) of many spins at once, and its derivatives.
+
+Parameters come as rows of N + 1 numbers, one row for each spin that is asked about: its couplings
+to all spins (zero to itself), then its field. Losses are sums over the samples, not means.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dcinverse.model import Floats, Integers, Ising, Samples, Spins
+
+# Patterns are taken in blocks whose temporaries stay in the processor's cache.
+_BLOCK = 1024
+# Beyond this, odds and their products would leave the range of float32.
+_LARGEST_LOG_ODDS = 40.0
+# Up to this many samples, rounding in float32 stays far below the weight of a single one.
+_MOST_SAMPLES_IN_FLOAT32 = 2e6
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Samples as `columns`, with a last row of ones for the field, and the count of each."""
+
+    columns: Spins
+    counts: Floats
+    dtype: type[np.floating] = np.float32
+
+    @classmethod
+    def of(cls, samples: Samples, *, precise: bool = False) -> "Patterns":
+        """Identical rows merged. Arithmetic is in float32 unless that is too coarse."""
+        rows, counts = distinct_rows(samples)
+        columns = np.ones((samples.n_spins + 1, len(rows)), np.int8)
+        for start in range(0, len(rows), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            columns[:-1, block] = samples.spins.take(rows[block], axis=0).T
+        precise |= samples.n_samples > _MOST_SAMPLES_IN_FLOAT32
+        return cls(columns, counts, np.float64 if precise else np.float32)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @property
+    def n_spins(self) -> int:
+        return len(self.columns) - 1
+
+    @cached_property
+    def n_samples(self) -> float:
+        return float(self.counts.sum())
+
+    @cached_property
+    def products(self) -> Floats:
+        """The mean of x xᵀ over the columns x; its last row holds the magnetizations."""
+        total = np.zeros((len(self.columns),) * 2)
+        for block, counts in self._blocks():
+            block *= np.sqrt(counts)
+            total += block @ block.T
+        return total / self.n_samples
+
+    def losses(self, parameters: Floats, spins: Integers) -> Floats:
+        total = np.zeros(len(spins))
+        for _, counts, _, odds in self._odds(parameters, spins):
+            total += np.log1p(odds, out=odds) @ counts
+        return total
+
+    def losses_and_gradients(self, parameters: Floats, spins: Integers) -> tuple[Floats, Floats]:
+        losses, gradients = np.zeros(len(spins)), np.zeros(parameters.shape)
+        for block, counts, targets, odds in self._odds(parameters, spins):
+            scratch = np.log1p(odds)
+            losses += scratch @ counts
+            odds /= np.add(odds, 1, out=scratch)
+            odds *= targets
+            odds *= counts
+            gradients += odds @ block.T
+        return losses, -2 * gradients
+
+    def hessians(self, parameters: Floats, spins: Integers) -> Floats:
+        """spins × (N + 1) × (N + 1). It costs N / 4 gradients, so consider a `sketch`."""
+        total = np.zeros((len(spins), *self.products.shape))
+        for block, counts, _, odds in self._odds(parameters, spins):
+            roots = 2 * np.sqrt(odds * counts) / (1 + odds)
+            scaled = np.empty_like(block)
+            for hessian, root in zip(total, roots, strict=True):
+                np.multiply(block, root, out=scaled)
+                hessian += scaled @ scaled.T
+        return total
+
+    def sketch(self, size: int) -> "Patterns":
+        """At most `size` patterns, reweighted to stand for all; unusual ones are kept for sure."""
+        if len(self) <= size:
+            return self
+        chances = np.minimum(1, self._leverages * (size / self._leverages.sum()))
+        kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances)), prepend=0))
+        columns = self.columns.take(kept, axis=1)
+        return Patterns(columns, self.counts[kept] / chances[kept], self.dtype)
+
+    @cached_property
+    def _leverages(self) -> Floats:
+        """How far each pattern is from the typical one, times its count."""
+        floor = np.eye(len(self.columns)) * max(1 / self.n_samples, 1e-5)
+        whiten = np.linalg.inv(np.linalg.cholesky(self.products + floor)).astype(self.dtype)
+        whitened = (whiten @ block for block, _ in self._blocks())
+        return self.counts * np.concatenate([np.einsum("ip,ip->p", z, z) for z in whitened])
+
+    def _blocks(self) -> Iterator[tuple[Floats, Floats]]:
+        for start in range(0, len(self), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            yield self.columns[:, block].astype(self.dtype), self.counts[block].astype(self.dtype)
+
+    def _odds(
+        self, parameters: Floats, spins: Integers
+    ) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
+        """Blocks, their counts, the values of `spins` in them, and the odds against those."""
+        scaled = (-2 * parameters).astype(self.dtype)
+        may_overflow = np.abs(scaled).sum(axis=1).max() > _LARGEST_LOG_ODDS
+        everyone = np.array_equal(spins, np.arange(self.n_spins))
+        for block, counts in self._blocks():
+            targets = block[:-1] if everyone else block[spins]
+            log_odds = scaled @ block
+            log_odds *= targets
+            if may_overflow:
+                log_odds.clip(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=log_odds)
+            yield block, counts, targets, np.exp(log_odds, out=log_odds)
+
+
+def distinct_rows(samples: Samples) -> tuple[Integers, Floats]:
+    """The number of one row of each kind that has any weight, and the weight of that kind."""
+    words = _packed(samples.spins)
+    # Sorting one mixed word is quicker than sorting all; a clash only leaves two rows unmerged.
+    mixers = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * 2 + 1
+    order = np.argsort((words ^ words >> 32) @ mixers)
+    words = words.take(order, axis=0)
+    starts = np.flatnonzero(np.r_[True, (words[1:] != words[:-1]).any(axis=1)])
+    weights = np.ones(len(order)) if samples.weights is None else samples.weights[order]
+    counts = np.add.reduceat(weights, starts, dtype=np.float64)
+    return order[starts[counts > 0]], counts[counts > 0]
+
+
+def as_parameters(model: Ising) -> Floats:
+    return np.column_stack([model.couplings, model.fields])
+
+
+def as_model(parameters: Floats) -> Ising:
+    """Each coupling is the mean of its two estimates."""
+    return Ising((parameters[:, :-1] + parameters[:, :-1].T) / 2, parameters[:, -1])
+
+
+def _packed(spins: Spins) -> Integers:
+    """Each row as 64-bit words."""
+    words = np.empty((len(spins), -(-spins.shape[1] // 64)), np.uint64)
+    bits = np.zeros((_BLOCK, 64 * words.shape[1]), bool)
+    for start in range(0, len(spins), _BLOCK):
+        block = spins[start : start + _BLOCK]
+        bits[: len(block), : spins.shape[1]] = block > 0
+        words[start : start + _BLOCK] = (
+            np.packbits(bits).view(np.uint64).reshape(_BLOCK, -1)[: len(block)]
+        )
+    return words
