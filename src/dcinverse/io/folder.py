@@ -1,5 +1,6 @@
 """Several files that replace their earlier versions together, or not at all."""
 
+import os
 import shutil
 import uuid
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,9 @@ def replace_together(directory: Path, names: Sequence[str]) -> Iterator[Path]:
     """Yield a folder to write `names` in. They move to `directory` if the block succeeds."""
     with _scratch_folder(directory, names) as scratch:
         yield scratch
+        for name in names:
+            with (scratch / name).open("rb+") as written:
+                os.fsync(written.fileno())
         _swap(scratch, directory, names)
 
 
@@ -55,7 +59,7 @@ def _refuse_obstacles(directory: Path, names: Sequence[str]) -> None:
 
 def _swap(scratch: Path, directory: Path, names: Sequence[str]) -> None:
     """Old files go out before any new one comes in, so that not even a kill leaves a mixture."""
-    earlier = scratch / "earlier"
+    earlier = scratch / scratch.name
     earlier.mkdir()
     moves = [(directory / name, earlier / name) for name in names if (directory / name).exists()]
     moves += [(scratch / name, directory / name) for name in names]

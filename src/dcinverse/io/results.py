@@ -1,11 +1,10 @@
 """The folder that `dcinverse fit` writes."""
 
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from dcinverse.conventions import Convention, find_convention
-from dcinverse.io.atomic import atomic_path
+from dcinverse.io.csv_text import csv_encoding, csv_text
 from dcinverse.io.folder import check_writable, replace_together
 from dcinverse.io.model_file import save
 from dcinverse.plots.report.page import render_report
@@ -17,8 +16,6 @@ from dcinverse.text import legible
 FILES = ("couplings.csv", "fields.csv", "edges.csv", "network.graphml", "model.h5", "report.html")
 
 _NUMBER = "%.12g"
-# Apostrophes are skipped so that "=a" and "'=a" stay distinct once marked.
-_FORMULA = re.compile(r"['\s]*[=+\-@]")
 _ROWS_AT_ONCE = 50_000
 
 
@@ -35,8 +32,7 @@ def write_results(
     check_writable(directory, FILES)
     # This sets off the slow work, on errors and goodness, while nothing is yet on the disk.
     report = render_report(fit, chosen, command=command)
-    # Excel reads UTF-8 only after a byte-order mark, which other programs are better without.
-    encoding = "utf-8" if all(name.isascii() for name in fit.names) else "utf-8-sig"
+    encoding = csv_encoding(fit.names)
     with replace_together(directory, FILES) as scratch:
         _write(scratch / "couplings.csv", _coupling_lines(fit, chosen), encoding)
         _write(scratch / "fields.csv", _lines([field_table(fit, chosen)], chosen), encoding)
@@ -45,15 +41,6 @@ def write_results(
         _write(scratch / "report.html", [report], "utf-8")
         _write_graphml(scratch / "network.graphml", fit, chosen)
         save(fit, scratch / "model.h5")
-
-
-def csv_text(text: str) -> str:
-    """A cell that a spreadsheet shows, and never runs as a formula."""
-    text = legible(text)
-    if _FORMULA.match(text):
-        text = f"'{text}"
-    # Spreadsheets in much of the world split at semicolons.
-    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
 def _coupling_lines(fit: Fit, convention: Convention) -> Iterator[str]:
@@ -89,7 +76,7 @@ def _cell(value: str | float | bool) -> str:
 
 
 def _write(path: Path, lines: Iterable[str], encoding: str) -> None:
-    with atomic_path(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
+    with path.open("w", encoding=encoding, newline="") as file:
         file.writelines(f"{line}\n" for line in lines)
 
 
@@ -99,5 +86,5 @@ def _write_graphml(path: Path, fit: Fit, convention: Convention) -> None:
     graph = nx.relabel_nodes(fit.to_networkx(convention=convention.name), legible)
     graph.graph["summary"] = legible(fit.summary)
     nx.set_node_attributes(graph, {name: name for name in graph}, "label")
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
+    with path.open("wb") as file:
         nx.write_graphml_xml(graph, file)

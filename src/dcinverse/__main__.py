@@ -1,0 +1,3 @@
+from dcinverse.cli import main
+
+main()
