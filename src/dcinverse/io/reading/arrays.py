@@ -127,7 +127,7 @@ def _table(headings: list[str], columns: list[NDArray[Any]], options: ReadOption
 def _cells(values: NDArray[Any]) -> Cells:
     if isinstance(values, np.ma.MaskedArray):
         numeric = values.dtype.kind in "biuf"
-        values = values.astype(float if numeric else object).filled(np.nan)
+        values = np.ma.filled(values.astype(float if numeric else object), np.nan)
     if values.dtype.kind in "biuf":
         return values, None
     if values.dtype.kind == "c":

@@ -23,7 +23,7 @@ _MOST_CATEGORIES = 10
 
 @dataclass
 class Coding:
-    """The spins of each variable, the reason for setting each other column aside, and an account."""
+    """The spins of each variable, why each other column was set aside, and an account."""
 
     spins: dict[Column, Spins] = field(default_factory=dict)
     aside: dict[Column, str] = field(default_factory=dict)
@@ -122,7 +122,9 @@ def _rules(
     each_its_own = not beside_numbers and usual not in KNOWN_PAIRS and pairs[usual] == 1
     rules = []
     for pair, _ in sorted(pairs.items(), key=lambda item: item[0] != usual):
-        numeric, clashes = isinstance(pair[0], float), pair != usual and set(pair) & set(usual)
+        numeric = isinstance(pair[0], float)
+        mixed = numeric != isinstance(pair[1], float)
+        clashes = mixed or (pair != usual and set(pair) & set(usual))
         if positive & set(pair):
             rules.append({value: 1 if value in positive else -1 for value in pair})
         elif not clashes and (
@@ -131,15 +133,14 @@ def _rules(
             or options.columns
             or (each_its_own and not numeric)
         ):
-            if numeric == isinstance(pair[1], float):
-                rules.append({pair[0]: -1, pair[1]: 1})
+            rules.append({pair[0]: -1, pair[1]: 1})
     return sorted(rules, key=len, reverse=True)
 
 
 def _positive_values(columns: Sequence[Column], options: ReadOptions) -> set[Value]:
     present = {value for column in columns for value in column.tally}
     whole = [word for word in options.positive if value_of(word) in present]
-    positive = set()
+    positive: set[Value] = set()
     for word in split_words(options.positive, whole):
         value = value_of(word)
         if value not in present:  # Python and YAML turn true, yes and on into True.

@@ -61,7 +61,7 @@ def read_npz(file: File, options: ReadOptions) -> Table | Dataset:
 def read_hdf5(file: File, options: ReadOptions, matlab: bool = False) -> Table | Dataset:
     import h5py
 
-    entries = {}
+    entries: dict[str, Entry] = {}
 
     def visit(name: str, node: Any) -> None:
         if matlab and "MATLAB_sparse" in node.attrs:
@@ -106,7 +106,7 @@ def read_r(file: File, options: ReadOptions) -> Table | Dataset:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of R classes that are read as plain lists.
-        single = not peek(file, 2) == b"RD"
+        single = peek(file, 2) != b"RD"
         parsed = rdata.parser.parse_data(file.read(), extension=".rds" if single else ".rda")
         content = rdata.conversion.convert(parsed)
     objects = dict(_flattened(content if isinstance(content, dict) else {"": content}))

@@ -72,9 +72,8 @@ def _are_codes(strays: Sequence[Value], coding: Sequence[Value]) -> bool:
     """Whether values look like marks, such as 9 or "skipped", and not like more of a scale."""
     numbers = [value for value in strays if isinstance(value, float)]
     ends = [value for value in coding if isinstance(value, float)]
-    return (
-        not ends
-        or all(v < min(ends) or v > max(ends) + 4 for v in numbers)
+    return not ends or (
+        all(v < min(ends) or v > max(ends) + 4 for v in numbers)
         and all(np.isinf(v) or v.is_integer() for v in numbers)
     )
 
@@ -137,7 +136,7 @@ def _odd_columns(
         )
         choices.insert(
             0 if likely else 2,
-            f"If {counts.name} says how often each row was seen, give {remedy('counts', counts.name)}.",
+            f"If {counts.name} counts the rows, give {remedy('counts', counts.name)}.",
         )
     return (
         f"most columns hold {' and '.join(map(text_of, usual))}, but not {listing(names)} "

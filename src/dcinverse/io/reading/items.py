@@ -12,7 +12,8 @@ from dcinverse.io.reading.options import ReadOptions, remedy, split_words
 from dcinverse.io.reading.orientation import check_width
 from dcinverse.io.reading.splitting import Row
 from dcinverse.io.reading.table import Column, Table, check_size
-from dcinverse.io.reading.values import OPPOSITES, counted, value_of
+from dcinverse.io.reading.values import OPPOSITES, value_of
+from dcinverse.text import counted
 
 
 def looks_like_items(rows: Sequence[Row]) -> bool:

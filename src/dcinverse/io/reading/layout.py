@@ -42,7 +42,7 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
         else:
             start = grid.first_of_blank_samples(start)
     if header is False and heading is not None and not is_comment(rows[heading][1]):
-        heading, start = None, heading
+        start = heading
     filled = max((_filled(cells) for _, cells in rows[start:]), default=width)
     names = None if heading is None or header is False else grid.names(heading, start, filled)
     return Layout(names, start, width, min(filled, width), grid.n_labels(start))

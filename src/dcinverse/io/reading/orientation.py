@@ -5,8 +5,8 @@ from math import prod
 from dcinverse.errors import InputError
 from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.table import check_size
-from dcinverse.io.reading.values import counted
 from dcinverse.limits import MAX_SPINS
+from dcinverse.text import counted
 
 # With this many columns to a row, variables in rows are likelier than so few samples.
 _SUSPICIOUSLY_WIDE = 50

@@ -17,8 +17,8 @@ from dcinverse.io.reading.samples import samples_of
 from dcinverse.io.reading.selection import given_names, selected
 from dcinverse.io.reading.sources import is_file, name_of, opened
 from dcinverse.io.reading.table import Table
-from dcinverse.io.reading.values import counted
 from dcinverse.model import Dataset, Moments, Samples
+from dcinverse.text import counted
 
 _FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count")
 

@@ -12,7 +12,7 @@ from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.orientation import check_orientation, check_width
 from dcinverse.io.reading.splitting import Row
 from dcinverse.io.reading.table import Cells, Column, Table, cells_of, check_size, joined
-from dcinverse.io.reading.values import counted
+from dcinverse.text import counted
 
 _HEAD_ROWS, _HEAD_CELLS = 200, 2_000_000
 _BLOCK_CELLS = 2**17

@@ -14,8 +14,9 @@ from dcinverse.io.reading.options import ReadOptions, remedy, split_words
 from dcinverse.io.reading.roles import describes_rows, evident_counts, weights_in
 from dcinverse.io.reading.selection import find_columns, given_names, selected
 from dcinverse.io.reading.table import Column, Table
-from dcinverse.io.reading.values import counted, value_of
+from dcinverse.io.reading.values import value_of
 from dcinverse.model import Dataset, Floats, Samples, Spins
+from dcinverse.text import counted
 
 _BLOCK_VALUES = 2**17
 
@@ -147,7 +148,7 @@ def _weights(given: Any, counts: Floats | None, table: Table) -> Floats | None:
         weights = np.array(given, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(
-            f"weights must be numbers, one for each row. Name a column as in {remedy('counts', 'n')}."
+            f"weights must be numbers. To name a column, give it as in {remedy('counts', 'n')}."
         ) from None
     if weights.shape != (table.n_rows,):
         raise InputError(

@@ -30,10 +30,8 @@ def find_delimiter(lines: Sequence[str]) -> str:
 
 def split(lines: Iterable[str], delimiter: str, skip: int = 0) -> Iterator[Row]:
     """The rows after the first `skip` lines, without the blank ones."""
-    if delimiter == " ":
-        rows = ((number, _split_at_spaces(line)) for number, line in enumerate(lines, 1))
-    else:
-        rows = _split_at(lines, delimiter)
+    spaced = delimiter == " "
+    rows = enumerate(map(_split_at_spaces, lines), 1) if spaced else _split_at(lines, delimiter)
     for number, cells in rows:
         if number > skip and any(map(str.strip, cells)) and not cells[0].startswith("```"):
             yield number, cells

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.errors import InputError
-from dcinverse.io.reading.values import Value, counted, text_of, value_of
+from dcinverse.io.reading.values import Value, text_of, value_of
 from dcinverse.limits import MAX_DATA_VALUES
 from dcinverse.model import Floats, Integers, Spins
+from dcinverse.text import counted
 
 # Numbers, with NaN for a missing one, and None; or indices into a tuple of texts.
 Cells = tuple[NDArray[Any], tuple[str, ...] | None]

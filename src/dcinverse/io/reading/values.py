@@ -56,8 +56,3 @@ def text_of(value: Value) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return value or ""
-
-
-def counted(number: float, noun: str) -> str:
-    """`1 row`, `1,200 rows`."""
-    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
