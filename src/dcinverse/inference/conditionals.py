@@ -15,7 +15,9 @@ from dcinverse.model import Floats, Integers, Ising, Samples, Spins
 # Patterns are taken in blocks whose temporaries stay in the processor's cache.
 _BLOCK = 1024
 # Beyond this, odds and their products would leave the range of float32.
-_LARGEST_LOG_ODDS = 40.0
+_LARGEST_LOG2_ODDS = 60.0
+# If no direction varies less than this, no pattern can be far from the rest.
+_VARIANCE_OF_RARE_EVENTS = 0.1
 # Up to this many samples, rounding in float32 stays far below the weight of a single one.
 _MOST_SAMPLES_IN_FLOAT32 = 2e6
 
@@ -99,8 +101,10 @@ class Patterns:
     @cached_property
     def _leverages(self) -> Floats:
         """How far each pattern is from the typical one, times its count."""
-        floor = np.eye(len(self.columns)) * max(1 / self.n_samples, 1e-5)
-        whiten = np.linalg.inv(np.linalg.cholesky(self.products + floor)).astype(self.dtype)
+        variances, axes = np.linalg.eigh(self.products)
+        if variances[0] > _VARIANCE_OF_RARE_EVENTS:
+            return self.counts
+        whiten = (axes / np.sqrt(variances + max(1 / self.n_samples, 1e-5))).T.astype(self.dtype)
         whitened = (whiten @ block for block, _ in self._blocks())
         return self.counts * np.concatenate([np.einsum("ip,ip->p", z, z) for z in whitened])
 
@@ -113,16 +117,16 @@ class Patterns:
         self, parameters: Floats, spins: Integers
     ) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
         """Blocks, their counts, the values of `spins` in them, and the odds against those."""
-        scaled = (-2 * parameters).astype(self.dtype)
-        may_overflow = np.abs(scaled).sum(axis=1).max() > _LARGEST_LOG_ODDS
+        scaled = (-2 / np.log(2) * parameters).astype(self.dtype)
+        may_overflow = np.abs(scaled).sum(axis=1).max() > _LARGEST_LOG2_ODDS
         everyone = np.array_equal(spins, np.arange(self.n_spins))
         for block, counts in self._blocks():
             targets = block[:-1] if everyone else block[spins]
             log_odds = scaled @ block
             log_odds *= targets
             if may_overflow:
-                log_odds.clip(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=log_odds)
-            yield block, counts, targets, np.exp(log_odds, out=log_odds)
+                log_odds.clip(-_LARGEST_LOG2_ODDS, _LARGEST_LOG2_ODDS, out=log_odds)
+            yield block, counts, targets, np.exp2(log_odds, out=log_odds)
 
 
 def distinct_rows(samples: Samples) -> tuple[Integers, Floats]:
@@ -130,7 +134,12 @@ def distinct_rows(samples: Samples) -> tuple[Integers, Floats]:
     words = _packed(samples.spins)
     # Sorting one mixed word is quicker than sorting all; a clash only leaves two rows unmerged.
     mixers = np.random.default_rng(0).integers(2**63, size=words.shape[1], dtype=np.uint64) * 2 + 1
-    order = np.argsort((words ^ words >> 32) @ mixers)
+    # The row's number rides in the low bits, as `sort` is several times quicker than `argsort`.
+    shift = len(words).bit_length()
+    keys = ((words ^ words >> 32) @ mixers) >> shift << shift | np.arange(
+        len(words), dtype=np.uint64
+    )
+    order = (np.sort(keys) & (2**shift - 1)).astype(np.intp)
     words = words.take(order, axis=0)
     starts = np.flatnonzero(np.r_[True, (words[1:] != words[:-1]).any(axis=1)])
     weights = np.ones(len(order)) if samples.weights is None else samples.weights[order]

@@ -21,6 +21,7 @@ _STEPS_PER_SKETCH = 4
 _BATCH_VALUES = 2**22
 # A gradient can be small while rare events are still far from fitted: the step must be short too.
 _SHORT_STEP = 0.02
+_SAFE_STEP = 0.3
 _LONGEST_STEP = 4.0
 # A long step that would gain less log-likelihood than this is on its way to infinity.
 _NEGLIGIBLE_GAIN = 0.01
@@ -61,7 +62,7 @@ def regress(
     with progress("Fitting", n) as advance:
         for spins in batches(n):
             descent = _Descent(patterns, terms, spins, parameters[spins])
-            steps = max(steps, descent.run(tolerance))
+            steps = max(steps, descent.run(tolerance, cold=start is None))
             parameters[spins] = descent.parameters
             converged[spins], separable[spins] = descent.converged, descent.separable
             advance(len(spins))
@@ -118,29 +119,48 @@ class _Descent:
     def __init__(self, patterns: Patterns, terms: _Terms, spins: Integers, start: Floats) -> None:
         self.patterns, self.terms, self.spins, self.parameters = patterns, terms, spins, start
         self.live = np.arange(len(spins))
-        self.costs, self.gradients = self._evaluate(start)
+        self.steepness = np.zeros(len(spins))
         self.reach = np.full(len(spins), _LONGEST_STEP)
         self.converged, self.separable = np.zeros((2, len(spins)), bool)
 
-    def run(self, tolerance: float) -> int:
+    def run(self, tolerance: float, *, cold: bool) -> int:
         """Returns the number of steps taken."""
         size = _SKETCH_PER_PARAMETER * (self.patterns.n_spins + 1)
         small = len(self.patterns) <= size
-        for count in range(_MOST_STEPS):
-            if small or count % _STEPS_PER_SKETCH == 0:
-                hessians = self._hessians(self.patterns.sketch(size))
-                size *= 2
+        sketch = self.patterns.sketch(size)
+        hessians = self._hessians(sketch)
+        if cold and not small:
+            self._step_on_sketch(sketch, hessians)
+        self.costs, self.gradients = self._evaluate(self.patterns, self.parameters)
+        for count in range(1, _MOST_STEPS + 1):
             slopes, steps = self._newton_steps(hessians)
             unfinished = ~self._finish(slopes, steps, hessians, tolerance)
             self.live, hessians = self.live[unfinished], hessians[unfinished]
             if not self.live.size:
                 break
             self._try(steps[unfinished], hessians)
-        return count + 1
+            if small or count % _STEPS_PER_SKETCH == 0:
+                size = min(2 * size, len(self.patterns))
+                hessians = self._hessians(self.patterns.sketch(size))
+        return count
 
-    def _evaluate(self, parameters: Floats) -> tuple[Floats, Floats]:
+    def _step_on_sketch(self, sketch: Patterns, hessians: Floats) -> None:
+        """Save a pass over the data. With tanh x ≈ a x, a gradient needs only the products of
+        the spins, which are known exactly; the sketch has to supply just the small remainder.
+        """
+        _, self.gradients = self._evaluate(sketch, self.parameters)
+        residuals = -self.parameters * (hessians[:, -1, -1:] / sketch.n_samples)
+        residuals[self.live, self.spins] = 1
+        excess = (
+            sketch.n_samples * sketch.products - self.patterns.n_samples * self.patterns.products
+        )
+        self.gradients += residuals @ excess * self.terms.free[self.spins]
+        _, steps = self._newton_steps(hessians)
+        self.parameters += steps * (np.abs(steps).max(axis=1, keepdims=True) < _SAFE_STEP)
+
+    def _evaluate(self, patterns: Patterns, parameters: Floats) -> tuple[Floats, Floats]:
         spins = self.spins[self.live]
-        losses, gradients = self.patterns.losses_and_gradients(parameters, spins)
+        losses, gradients = patterns.losses_and_gradients(parameters, spins)
         gradients += self.terms.ridge[spins] * parameters
         return losses + self.terms.penalties(parameters, spins), gradients * self.terms.free[spins]
 
@@ -162,7 +182,10 @@ class _Descent:
     def _finish(
         self, slopes: Floats, steps: Floats, hessians: Floats, tolerance: float
     ) -> Booleans:
-        flat = np.abs(slopes).max(axis=1) <= tolerance * self.patterns.n_samples
+        steepness = np.abs(slopes).max(axis=1) / self.patterns.n_samples
+        # The last step is taken unchecked, and should shrink the slope as the one before did.
+        flat = steepness**2 <= tolerance * np.maximum(steepness, self.steepness[self.live])
+        self.steepness[self.live] = steepness
         short = np.abs(steps).max(axis=1) <= _SHORT_STEP
         futile = np.abs((slopes * steps).sum(axis=1)) <= _NEGLIGIBLE_GAIN
         converged, separable = flat & short, flat & futile & ~short
@@ -188,7 +211,7 @@ class _Descent:
         lengths = np.abs(steps).max(axis=1)
         steps = steps * (self.reach[live] / np.maximum(lengths, self.reach[live]))[:, None]
         trial = self.parameters[live] + steps
-        costs, gradients = self._evaluate(trial)
+        costs, gradients = self._evaluate(self.patterns, trial)
         bfgs_update(hessians, steps, gradients - self.gradients[live])
         better = costs <= self.costs[live] * (1 + 8 * np.finfo(self.patterns.dtype).eps)
         moved = live[better]
