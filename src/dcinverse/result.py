@@ -113,9 +113,12 @@ class Fit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one HDF5 file, from which `dcinverse.load` gives this fit back."""
+        from dcinverse.io.folder import check_writable
         from dcinverse.io.model_file import save
 
-        save(self, Path(path))
+        place = Path(path).expanduser()
+        check_writable(place.parent, [place.name])
+        save(self, place)
 
     def write_results(
         self, directory: str | PathLike[str], *, convention: str = "pm1", all_pairs: bool = False
@@ -123,7 +126,8 @@ class Fit:
         """Write the files of `dcinverse fit`, report.html among them: all of them, or none."""
         from dcinverse.io.results import write_results
 
-        write_results(self, Path(directory), convention=convention, all_pairs=all_pairs)
+        place = Path(directory).expanduser()
+        write_results(self, place, convention=convention, all_pairs=all_pairs)
 
     def __repr__(self) -> str:
         source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
