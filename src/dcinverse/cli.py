@@ -4,7 +4,6 @@ import shlex
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -100,7 +99,6 @@ def fit(
         check_writable(output, FILES)
         with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
             result = fitting.fit(data, method, **given_options(flags))
-        result = replace(result, source=None if data == "-" else data)
         say(result.summary)
         reason = result.details.get("reason", "")
         say(f"{method} ({METHODS[method].description}). {reason}".strip(), "Method")

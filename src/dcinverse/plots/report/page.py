@@ -32,7 +32,7 @@ def render_report(fit: Fit, convention: Convention, *, command: str | None = Non
         .get_template("page.html")
         .render(
             fit=fit,
-            title=fit.source and PurePath(fit.source).name,
+            title=None if fit.source in (None, "-") else PurePath(str(fit.source)).name,
             n=n,
             n_pairs=n * (n - 1) // 2,
             overview=overview,
