@@ -67,5 +67,5 @@ DISTRIBUTIONS: dict[str, Callable[..., Floats]] = {
     "uniform": lambda random, size, scale: scale * random.random(size),
     "binary": lambda random, size, scale: scale * random.choice([-1.0, 1.0], size),
     "constant": lambda random, size, scale: np.full(size, float(scale)),
-    "student_t": lambda random, size, scale, dof=3: scale * random.standard_t(dof, size),
+    "student_t": lambda random, size, scale: scale * random.standard_t(3, size),
 }

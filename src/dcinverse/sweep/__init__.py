@@ -1,0 +1,1 @@
+"""From a config to jobs. Snakemake imports this at every start, so it imports no NumPy."""

@@ -1,0 +1,103 @@
+# Reads the config, and answers the rules' questions about their jobs.
+
+import sys
+from pathlib import Path
+
+from snakemake.settings.types import DeploymentMethod
+
+from dcinverse.bundle import ROOT
+from dcinverse.errors import DcinverseError
+from dcinverse.sweep.config import load_config
+from dcinverse.sweep.housekeeping import prune, python_command
+from dcinverse.sweep.methods import rule_name
+from dcinverse.sweep.plan import Plan
+from dcinverse.sweep.stages import STORE, as_json, batch_named
+
+try:
+    setup = load_config(Path(workflow.basedir) / "config.yaml", config, workflow.configfiles)
+except DcinverseError as error:
+    sys.exit(f"Error: {error}")
+plan = Plan(setup)
+
+ENVIRONMENT = str(ROOT / "envs" / "dcinverse.yaml")
+PYTHON = python_command(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
+# Snakemake holds BLAS and OpenMP to a job's threads, but not Numba.
+STEP = (
+    "NUMBA_NUM_THREADS={threads} {PYTHON} -m dcinverse.steps.{params.step} "
+    "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime} "
+)
+RUN_STAGE = STEP + "--settings {params.settings:q} --input {input:q}"
+RUN_PRODUCT = STEP + "--manifest {input.manifest:q}"
+
+
+wildcard_constraints:
+    source=r"[^/]+",
+    key=r"[0-9a-f]+",
+    batch=r"\d+-\d+|model",
+
+
+class Jobs:
+    """Functions of the wildcards. A retry doubles the memory and the time of the one before."""
+
+    def __init__(self, find):
+        self.find = find
+
+    def instances(self, wildcards):
+        return len(batch_named(wildcards.get("batch", "")) or [0])
+
+    def mem_mb(self, wildcards, attempt):
+        return self.find(wildcards).cost.mem_mb(self.instances(wildcards)) * 2 ** (attempt - 1)
+
+    def runtime(self, wildcards, attempt):
+        return self.find(wildcards).cost.minutes(self.instances(wildcards)) * 2 ** (attempt - 1)
+
+    def step(self, wildcards):
+        return self.find(wildcards).step
+
+
+class StageJobs(Jobs):
+    def __init__(self, name):
+        super().__init__(lambda wildcards: plan.stage(wildcards.source, name))
+        self.output = f"{STORE}/{{source}}/{name}-{{key}}/{{batch}}.h5"
+        self.log = f"logs/{{source}}/{name}-{{key}}/{{batch}}.log"
+
+    def inputs(self, wildcards):
+        stage = self.find(wildcards)
+        if stage.key != wildcards.key:
+            raise WorkflowError("The config or the code changed during the run. Run it again.")
+        return plan.inputs(stage, batch_named(wildcards.batch))
+
+    def settings(self, wildcards):
+        stage, batch = self.find(wildcards), batch_named(wildcards.batch)
+        instances = {"instances": [batch.start, batch.stop]} if batch else {}
+        return as_json({**stage.settings, **stage.context, **instances})
+
+
+class ProductJobs(Jobs):
+    def manifest(self, wildcards):
+        return self.find(wildcards).manifest(update=workflow.is_main_process)
+
+    def sources(self, wildcards):
+        return self.find(wildcards).sources
+
+
+def figure_files(name):
+    return expand("results/figures/{name}.{suffix}", name=name, suffix=["pdf", "png"])
+
+
+def default_targets():
+    drawn = [name for name, figure in setup.figures.items() if not figure.on_demand]
+    targets = [path for name in drawn for path in figure_files(name)]
+    targets += ["results/metrics.csv"] if plan.table.sources else []
+    targets += ["results/claims.md"] if plan.claims.sources else []
+    for name, dataset in setup.datasets.items():
+        for method in dataset.methods:
+            targets += expand(DATASET_FILES, dataset=name, method=method)
+    return targets
+
+
+def figure_caption(wildcards):
+    return " ".join(
+        f"({letter}) {setup.experiments[panel].description}"
+        for letter, panel in zip("abcdefghijklmnopqrstuvwxyz", setup.figures[wildcards.name].panels)
+    )

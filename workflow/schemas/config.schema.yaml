@@ -1,0 +1,214 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of the dcinverse workflow.
+type: object
+additionalProperties: false
+properties:
+  seed: {$ref: "#/$defs/seed"}
+  quick:
+    description: Run a fifth of the instances with a tenth of the thinning, and say so on the figures.
+    type: boolean
+  experiments:
+    description: Simulated comparisons of methods, by name.
+    type: [object, "null"]
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/experiment"}
+  methods:
+    description: Variants of the built-in methods, and methods of your own, by name.
+    type: [object, "null"]
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/method"}
+  figures:
+    description: Figures by name. An experiment that is in none gets one of its own.
+    type: [object, "null"]
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/figure"}
+  datasets:
+    description: Data files to fit, by name.
+    type: [object, "null"]
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/dataset"}
+
+$defs:
+  name:
+    description: A name becomes a file name, so use letters, digits, _, - and . only.
+    pattern: '^\w[\w.-]*$'
+  seed: {description: The root of all random streams; 1 by default., type: integer, minimum: 0}
+  names: {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
+  spins: {description: The number of spins., type: integer, minimum: 2}
+
+  experiment:
+    type: object
+    additionalProperties: false
+    required: [methods]
+    if: {required: [samples_of]}
+    else: {required: [graph, couplings, betas, instances, statistics]}
+    properties:
+      title: {description: The heading of its panel; its name by default., type: string}
+      seed: {$ref: "#/$defs/seed"}
+      graph: {$ref: "#/$defs/graph"}
+      couplings: {$ref: "#/$defs/distribution"}
+      fields: {description: Zero by default., $ref: "#/$defs/distribution"}
+      betas:
+        description: Inverse temperatures; each multiplies the couplings and the fields.
+        type: array
+        items: {type: number, exclusiveMinimum: 0}
+        minItems: 1
+        uniqueItems: true
+      instances: {description: The number of random models., type: integer, minimum: 1}
+      statistics: {$ref: "#/$defs/statistics"}
+      methods: {description: "The methods to compare, such as [mf, dc].", $ref: "#/$defs/names"}
+      sample_sizes:
+        description: Fit the first so many samples of each chain; all of them by default.
+        type: array
+        items: {type: integer, minimum: 2}
+        minItems: 1
+        uniqueItems: true
+      samples_of:
+        description: Reuse the models and statistics of this experiment, at some of its betas.
+        type: string
+      batch:
+        description: Instances in one job; chosen from their cost by default. No number depends on it.
+        type: integer
+        minimum: 1
+
+  graph:
+    description: "For example {kind: erdos_renyi, n: 20, degree: 3}."
+    type: object
+    required: [kind]
+    properties:
+      kind:
+        description: The family of graphs.
+        enum: [complete, erdos_renyi, random_regular, barabasi_albert, tree, square, triangular, edge_list]
+    allOf:
+      - if: {required: [kind], properties: {kind: {enum: [complete, tree]}}}
+        then:
+          additionalProperties: false
+          required: [n]
+          properties: {kind: {}, n: {$ref: "#/$defs/spins"}}
+      - if: {required: [kind], properties: {kind: {const: erdos_renyi}}}
+        then:
+          additionalProperties: false
+          required: [n, degree]
+          properties:
+            kind: {}
+            n: {$ref: "#/$defs/spins"}
+            degree: {description: The mean number of neighbours., type: number, exclusiveMinimum: 0}
+      - if: {required: [kind], properties: {kind: {const: random_regular}}}
+        then:
+          additionalProperties: false
+          required: [n, degree]
+          properties:
+            kind: {}
+            n: {$ref: "#/$defs/spins"}
+            degree: {description: The number of neighbours., type: integer, minimum: 1}
+      - if: {required: [kind], properties: {kind: {const: barabasi_albert}}}
+        then:
+          additionalProperties: false
+          required: [n, k]
+          properties:
+            kind: {}
+            n: {$ref: "#/$defs/spins"}
+            k: {description: "The edges of each new spin, and the spins at the start.", type: integer, minimum: 1}
+      - if: {required: [kind], properties: {kind: {enum: [square, triangular]}}}
+        then:
+          additionalProperties: false
+          required: [side]
+          properties:
+            kind: {}
+            side: {description: The lattice has side × side spins., type: integer, minimum: 2}
+            periodic: {description: Whether the borders wrap round; true by default., type: boolean}
+            keep: {description: The share of edges kept; 1 by default., type: number, exclusiveMinimum: 0, maximum: 1}
+      - if: {required: [kind], properties: {kind: {const: edge_list}}}
+        then:
+          additionalProperties: false
+          required: [path]
+          properties:
+            kind: {}
+            path: {description: A text file with the two ends of an edge on each line., type: string}
+
+  distribution:
+    description: "For example {kind: normal, scale: 1}."
+    type: object
+    additionalProperties: false
+    required: [kind]
+    properties:
+      kind:
+        description: N(0, 1), U(0, 1), ±1, 1, or Student's t with 3 degrees of freedom.
+        enum: [normal, uniform, binary, constant, student_t]
+      scale: {description: Multiplies each value; 1 by default., type: number}
+
+  statistics:
+    description: "Either {kind: trace} or {kind: gibbs, samples: 100000}."
+    type: object
+    required: [kind]
+    properties:
+      kind: {description: Exact moments or samples., enum: [trace, gibbs]}
+    allOf:
+      - if: {required: [kind], properties: {kind: {const: trace}}}
+        then: {additionalProperties: false, properties: {kind: {}}}
+      - if: {required: [kind], properties: {kind: {const: gibbs}}}
+        then:
+          additionalProperties: false
+          required: [samples]
+          properties:
+            kind: {}
+            samples: {description: The length of each chain., type: integer, minimum: 2}
+            thin: {description: Sweeps between samples; 100 by default., type: integer, minimum: 1}
+            burn_in: {description: Sweeps before the first; as many as samples by default., type: integer, minimum: 0}
+
+  method:
+    type: object
+    additionalProperties: false
+    properties:
+      method: {description: The built-in method to vary., type: string}
+      function:
+        description: Name a function of your own as FILE.py:NAME.
+        type: string
+        pattern: '\.py:\w+$'
+      needs: {description: What that function takes; moments by default., enum: [moments, samples, either]}
+      options: {description: Keyword arguments for the method., type: object}
+      true_graph: {description: Give it each instance's own graph as `graph`., type: boolean}
+      label: {description: Its name in legends., type: string}
+
+  figure:
+    type: object
+    additionalProperties: false
+    required: [panels]
+    properties:
+      panels: {description: The experiments to show., $ref: "#/$defs/names"}
+      x: {description: "The horizontal axis; samples if there are several sizes, else beta.", enum: [beta, samples]}
+      scale: {description: Of the errors; log for samples and linear for a trace by default., enum: [linear, log]}
+      insets_below: {description: Repeat the curves up to this β in log-scale insets., type: number}
+      labels: {description: Names of methods in this legend., type: object, additionalProperties: {type: string}}
+      best_of: {description: Draw these methods as one line; their best at each point., $ref: "#/$defs/names"}
+      best_label: {description: That line's name in the legend., type: string}
+      on_demand: {description: Run it only when asked for by name., type: boolean}
+
+  dataset:
+    type: object
+    additionalProperties: false
+    required: [path]
+    properties:
+      path: {description: The data file., type: string}
+      methods: {description: "The methods to fit it by; [auto] by default.", $ref: "#/$defs/names"}
+      convention: {description: "Of the files written: pm1 (the default) or \"01\".", enum: [pm1, "01"]}
+      ordered: {description: Whether the rows are in time order., type: boolean}
+      graph: {description: "The only edges allowed: pairs of names, or a file of them."}
+      # The reader's options; docs/data.md has them in full.
+      format: {description: "text, items, ace, xlsx, npy, npz, mat, hdf5 or r; by default, from the content."}
+      variable: {description: "The array, data frame or sheet to read, if there are several."}
+      encoding: {description: "The encoding of a text file, such as cp1251 or shift_jis."}
+      delimiter: {description: "What separates values: one character, 'tab' or 'space'."}
+      skip_rows: {description: "How many lines to ignore at the top of the file.", type: integer}
+      header: {description: "Whether the first row holds the names of the columns.", type: boolean}
+      transpose: {description: "Whether each row is a variable, rather than a sample.", type: boolean}
+      spin_axis: {description: "The axis of the variables, from 0, in an array of 3 or more.", type: integer}
+      names: {description: "The variables' names, or a file with one on each line."}
+      columns: {description: "Fit only these columns: names, numbers from 1, or ranges such as 2:17."}
+      drop: {description: "Leave out these columns, given in the same way."}
+      counts: {description: "The column that says how many times each row was observed."}
+      missing: {description: "Codes for a missing value, besides empty, NA and ?."}
+      threshold: {description: "Values above this become +1, the rest -1: a number, or each column's 'median' or 'mean'."}
+      positive: {description: "The value, or values, that become +1."}
+      min_count: {description: "Leave out variables whose rarer value occurs less often.", type: integer}
+      n_samples: {description: "The number of samples behind given moments; inf if exact."}
