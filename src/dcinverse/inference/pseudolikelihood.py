@@ -52,6 +52,7 @@ def pseudolikelihood(
         "steps": solution.steps,
         "penalty": penalty,
         "strength": value,
+        "strength_rule": rule if isinstance(rule, str) else None,
         "given_graph": graph is not None,
     }
     return Estimate(as_model(solution.parameters), details, _caveats(solution, value > 0))

@@ -1,0 +1,122 @@
+"""Standard errors from refitting replicates of the data."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcinverse.assessment.predictions import draw
+from dcinverse.assessment.summaries import pair_tables
+from dcinverse.errors import NoPhysicalSolution
+from dcinverse.inference.algebra import without_diagonal
+from dcinverse.inference.closures import density_consistency
+from dcinverse.inference.conditionals import as_parameters, distinct_rows
+from dcinverse.model import Estimate, Floats, Ising, Moments, Samples
+from dcinverse.progress import progress
+from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
+from dcinverse.statistics.resampling import resample
+
+Refit = Callable[[Samples | Moments], Estimate]
+
+FEWEST_REPLICATES = 20
+_MOST_REPLICATES = 200
+# Work is counted in products of two spins, of which a core does some 1e10 a second. Replicates
+# are cut down to fit the first budget, and given up if even the fewest would pass the second.
+_USUAL_WORK = 1e10
+_MOST_WORK = 1e12
+_FEWEST_STAND_INS = 20_000
+_MOST_STAND_IN_VALUES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Standard deviations over the `replicates` that had a solution."""
+
+    couplings: Floats
+    fields: Floats
+    replicates: int
+
+
+def affordable_replicates(method: str, estimate: Estimate, data: Samples | Moments) -> int:
+    """From sizes alone, never from a clock, so that the errors are the same on every machine."""
+    n = data.n_spins
+    rows = len(data.spins) if isinstance(data, Samples) else _stand_in_size(data)
+    moments = (rows + 1000) * (n + 20) ** 2 + n**3
+    regressions = 4 * (rows + 5000) * (n + 20) ** 2 + 30 * n**4
+    work = {
+        "pl": regressions * (25 if estimate.details.get("strength_rule") else 1),
+        "pl-sparse": 5 * regressions,
+        "auto": 10 * regressions,
+        "dc-sparse": moments + 5e7 + 1e4 * n**2 + 10 * n**3,
+        "ml": moments + 1000 * 2.0 ** min(n, 40),
+    }.get(method, moments)
+    if FEWEST_REPLICATES * work > _MOST_WORK:
+        return 0
+    return int(np.clip(_USUAL_WORK / work, FEWEST_REPLICATES, _MOST_REPLICATES))
+
+
+def spread_of_refits(
+    model: Ising, replicate: Callable[[], Samples | Moments], refit: Refit, count: int
+) -> Spread | None:
+    """None if most replicates have no solution."""
+    centre = as_parameters(model)
+    sums, squares, solved = np.zeros_like(centre), np.zeros_like(centre), 0
+    with progress("Bootstrapping", count) as advance:
+        for _ in range(count):
+            with suppress(NoPhysicalSolution):
+                shift = as_parameters(refit(replicate()).model) - centre
+                sums, squares, solved = sums + shift, squares + shift**2, solved + 1
+            advance(1)
+    if 2 * solved <= count:
+        return None
+    deviations = np.sqrt(np.maximum(squares - sums**2 / solved, 0) / (solved - 1))
+    return Spread(deviations[:, :-1], deviations[:, -1], solved)
+
+
+def replicates_of_samples(samples: Samples, block: int) -> Callable[[], Samples]:
+    random = np.random.default_rng(0)
+    if block == 1:
+        rows, counts = distinct_rows(samples)
+        samples = Samples(samples.spins[rows], counts)
+    return lambda: resample(samples, random, block)
+
+
+def replicates_of_moments(
+    model: Ising, moments: Moments, size: float
+) -> Callable[[], Moments] | None:
+    """Moments of `size` samples from the model, or from DC's if that is nothing like the data."""
+    for source in (lambda: model, lambda: density_consistency(moments)):
+        with suppress(NoPhysicalSolution):
+            pool = draw(source(), _stand_in_size(moments), moments.magnetizations)
+            if _alike(empirical_moments(pool), moments):
+                weights = np.full(len(pool.spins), size / len(pool.spins))
+                samples = replicates_of_samples(Samples(pool.spins, weights), block=1)
+                return lambda: empirical_moments(samples())
+    return None
+
+
+def lone_errors(moments: Moments, size: float) -> tuple[Floats, Floats]:
+    """The errors of each pair's coupling, and each spin's field, were they alone (Woolf, 1955).
+
+    No replicate can show a combination of values that the data lack, so the bootstrap makes such
+    couplings look certain. These are a floor: more unknowns do not make an estimate surer.
+    """
+    m = moments.magnetizations
+    cells = pair_tables(m[:, None], m, moments.covariance)
+    couplings = np.sqrt((1 / (size * cells + 0.5)).sum(axis=0)) / 4
+    fields = np.sqrt((1 / (size * np.array([1 + m, 1 - m]) / 2 + 0.5)).sum(axis=0)) / 2
+    return without_diagonal((couplings + couplings.T) / 2), fields
+
+
+def _stand_in_size(moments: Moments) -> int:
+    wanted = max(_FEWEST_STAND_INS, moments.n_samples or 0)
+    return int(min(wanted, _MOST_STAND_IN_VALUES / moments.n_spins))
+
+
+def _alike(simulated: Moments, observed: Moments) -> bool:
+    """Whether typical variances, and the strongest collective mode, agree within a factor 2."""
+    first, second = (with_pseudocount(moments).covariance for moments in (simulated, observed))
+    variances = np.abs(np.log2(first.diagonal() / second.diagonal())).mean()
+    modes = np.abs(np.log2(np.linalg.eigvalsh(first)[-1] / np.linalg.eigvalsh(second)[-1]))
+    return bool(max(variances, modes) < 1)

@@ -1,0 +1,105 @@
+"""Standard errors from the scores of the pseudo-likelihood.
+
+An estimate moves by H⁻¹ times the sum of its rows' scores. Those are summed over groups of rows
+before H⁻¹ is applied, which takes the cost from M N³ down to M N² + groups × N³.
+"""
+
+import numpy as np
+
+from dcinverse.assessment.dependence import Blocks
+from dcinverse.inference.conditionals import Patterns, as_parameters
+from dcinverse.inference.regressions import batches, damping, estimable, regress
+from dcinverse.model import Booleans, Estimate, Floats, Ising, Samples, Spins
+from dcinverse.progress import progress
+from dcinverse.statistics.resampling import row_weights
+
+_MOST_GROUPS = 2000
+_MOST_SCORES = 50_000_000
+# Hessians come from all the patterns unless that takes more multiplications than this.
+_HESSIAN_WORK = 1e11
+_FEWEST_PATTERNS_PER_PARAMETER = 64
+
+Errors = tuple[Floats, Floats, float]
+
+
+def sandwich_errors(estimate: Estimate, samples: Samples, blocks: Blocks | None) -> Errors:
+    """The errors of `pl`'s couplings and fields, and their degrees of freedom. Not for L1."""
+    patterns, n = Patterns.of(samples), samples.n_spins
+    ridge = np.r_[np.full(n, 2 * estimate.details["strength"] * samples.n_samples), 0]
+    free = estimable(patterns)
+    if estimate.details["given_graph"]:
+        free[:, :-1] &= estimate.model.couplings != 0
+    parameters = regress(patterns, ridge=ridge, free=free).parameters
+    scores, freedom = _group_scores(parameters, samples, patterns, blocks)
+
+    sketch = patterns.sketch(max(_FEWEST_PATTERNS_PER_PARAMETER * n, int(_HESSIAN_WORK / n**3)))
+    expected = np.empty(free.shape)
+    with progress("Finding errors", n) as advance:
+        for spins in batches(n):
+            hessians = sketch.hessians(parameters[spins], spins)
+            inverses = _inverses(hessians, ridge + damping(hessians, sketch), free[spins])
+            scores[spins] = scores[spins] @ inverses
+            expected[spins] = np.einsum("sii->si", inverses)
+            advance(len(spins))
+
+    seen = np.einsum("igj,igj->ij", scores, scores)
+    shared = np.einsum("igj,jgi->ij", scores[..., :-1], scores[..., :-1])
+    # An event that never happened leaves no trace in the scores, but H⁻¹ knows that it is rare.
+    errors = np.sqrt(np.maximum(seen, expected))
+    ends, spreads = errors[:, :-1], np.sqrt(seen[:, :-1])
+    correlations = (shared / np.maximum(spreads * spreads.T, 1e-30)).clip(0, 1)
+    variances = (ends**2 + ends.T**2 + 2 * correlations * (ends * ends.T)) / 4
+    return np.sqrt((variances + variances.T) / 2), errors[:, -1], freedom
+
+
+def widening(model: Ising, samples: Samples, blocks: Blocks) -> Errors:
+    """By what factors dependence between rows widens errors that were found without it."""
+    patterns = Patterns.of(samples)
+    m = patterns.products[-1, :-1].astype(np.float32)
+
+    def variances(blocks: Blocks | None) -> tuple[Floats, float]:
+        scores, freedom = _group_scores(as_parameters(model), samples, patterns, blocks)
+        pairs = scores[..., :-1]
+        pairs -= scores[..., -1:] * m
+        pairs += pairs.transpose(2, 1, 0)
+        return np.einsum("igj,igj->ij", scores, scores).astype(np.float64), freedom
+
+    (dependent, freedom), (independent, _) = variances(blocks), variances(None)
+    factors = np.sqrt(np.maximum(1, dependent / np.maximum(independent, 1e-6)))
+    return factors[:, :-1], factors[:, -1], freedom
+
+
+def _group_scores(
+    parameters: Floats, samples: Samples, patterns: Patterns, blocks: Blocks | None
+) -> tuple[Floats, float]:
+    """spins × groups × parameters, whose squares add up to the variance of the total score."""
+    most = min(_MOST_GROUPS, _MOST_SCORES // parameters.size)
+    if blocks is None:
+        # Random signs and roots make a pattern seen c times count as c independent rows.
+        signs = np.random.default_rng(0).choice([-1, 1], len(patterns))
+        weights, count = signs * np.sqrt(patterns.counts), min(most, len(patterns))
+        freedom = np.inf if count == len(patterns) else count
+        return _summed_scores(parameters, patterns.columns[:-1].T, weights, count), freedom
+    count = min(most, blocks.count)
+    scores = _summed_scores(parameters, samples.spins, row_weights(samples), count)
+    scores -= scores.mean(axis=1, keepdims=True)
+    scores *= (count / (count - 1)) ** 0.5
+    return scores, count - 1
+
+
+def _summed_scores(parameters: Floats, spins: Spins, weights: Floats, count: int) -> Floats:
+    scores = np.empty((len(parameters), count, parameters.shape[1]), np.float32)
+    for group in range(count):
+        rows = slice(group * len(spins) // count, (group + 1) * len(spins) // count)
+        design = np.column_stack([spins[rows], np.ones(len(weights[rows]))])
+        residuals = design[:, :-1] - np.tanh(design @ parameters.T)
+        scores[:, group] = residuals.T * weights[rows] @ design
+    return scores
+
+
+def _inverses(hessians: Floats, diagonals: Floats, free: Booleans) -> Floats:
+    """Over the `free` parameters, with `diagonals` added; zero elsewhere."""
+    within = free[:, None] & free[..., None]
+    hessians = hessians * within
+    np.einsum("sii->si", hessians)[:] += diagonals
+    return np.linalg.inv(hessians) * within
