@@ -43,10 +43,11 @@ def run(capsys, tmp_path, monkeypatch):
 def test_one_command_recovers_the_network_of_the_example(tmp_path):
     done = subprocess.run([*COMMAND, "fit", SYMPTOMS, "-o", tmp_path], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
-    read, method, result = done.stdout.decode().splitlines()
+    read, method, result, report = done.stdout.decode().splitlines()
     assert read.startswith("Read 2,000 samples of 12 variables")
     assert method.startswith("Method: auto")
-    assert result.endswith("report.html")
+    assert result == "Result: 18 supported edges; match to the data: good."
+    assert str(tmp_path / "report.html") in report
     truth = runpy.run_path(str(EXAMPLES / "simulate_symptoms.py"))["COUPLINGS"]
     edges = pd.read_csv(tmp_path / "edges.csv", index_col=["source", "target"])["coupling"]
     found = {frozenset(pair): coupling for pair, coupling in edges.items()}
@@ -137,6 +138,15 @@ def test_samples_are_those_of_the_model_under_its_names(run):
     np.testing.assert_array_equal(table, expected)
     assert run(*words, "--convention", "01", "-o", "s.csv") == (0, "", "")
     np.testing.assert_array_equal(pd.read_csv("s.csv"), expected > 0)
+
+
+def test_sampling_a_model_that_misses_its_data_gets_a_warning(run):
+    goodness = fits.three_spins().goodness
+    goodness.comparisons["means"].model[:] = 0.9
+    fits.three_spins(goodness=goodness).save("model.h5")
+    status, _, errors = run("sample", "model.h5", "-n", 1)
+    assert status == 0
+    assert "--method ml" in errors
 
 
 def test_a_closed_pipe_is_quiet(tmp_path):

@@ -87,21 +87,22 @@ def fit(
       cat votes.txt | dcinverse fit - -o results
     """  # noqa: E501 (the help wraps this to the terminal)
     with plain_endings():
-        find_method(method)
+        description = find_method(method).description
         label = find_convention(convention).label
 
         from dcinverse import fitting
         from dcinverse.io.folder import check_writable
         from dcinverse.io.results import FILES, write_results
         from dcinverse.tables import edge_pairs
+        from dcinverse.verdict import verdict
 
         _protect(Path(data), [output / name for name in FILES])
         check_writable(output, FILES)
         with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
             result = fitting.fit(data, method, **given_options(flags))
         say(result.summary)
-        reason = result.details.get("reason", "")
-        say(f"{method} ({METHODS[method].description}). {reason}".strip(), "Method")
+        reason = result.details.get("reason")
+        say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
         for warning in result.warnings:
             warn(warning)
         write_results(
@@ -109,7 +110,8 @@ def fit(
         )
         kind = "untested edge" if result.supported is None else "supported edge"
         edges = counted(len(edge_pairs(result)[0]), kind)
-        say(f"{edges}, for {label}. Open {output / 'report.html'}", "Result", "green")
+        say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
+        say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
 
 
 @app.command()
@@ -141,6 +143,7 @@ def sample(
         from dcinverse.io.model_file import load
         from dcinverse.io.sample_file import destination, write_samples
         from dcinverse.statistics import sampling
+        from dcinverse.verdict import verdict
 
         result = load(model)
         if output is not None:
@@ -148,6 +151,9 @@ def sample(
         with destination(output) as stream:
             spins = sampling.sample(result.model, n_samples, seed=seed, thin=thin, burn_in=burn_in)
             write_samples(stream, spins, result.names, chosen)
+        if verdict(result.goodness) == "poor":
+            remedy = "" if result.method == "ml" else " A fit with --method ml aims to match them."
+            warn(f"This model, and so its samples, match the data's statistics poorly.{remedy}")
 
 
 @app.command()

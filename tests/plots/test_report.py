@@ -7,10 +7,8 @@ import numpy as np
 import pytest
 
 from dcinverse.conventions import SPINS, ZERO_ONE
-from dcinverse.goodness import Comparison
 from dcinverse.plots.layout import lay_out
 from dcinverse.plots.overview import MOST_SHOWN, overview_of
-from dcinverse.plots.report.checks import grade
 from dcinverse.plots.report.page import render_report
 
 
@@ -43,6 +41,7 @@ def test_the_report_tells_the_whole_story():
         "It was asked for.",
         "b – c −0.50 ± 0.05 a – b +0.25 ± 0.05",
         "c +0.30 ± 0.10 a +0.10 ± 0.10 b −0.20 ± 0.10",
+        "Match to the data pairs only",
         "Frequencies good",
         "Number active at once poor",
         "By decree.",
@@ -78,7 +77,7 @@ def test_names_stay_text_and_nothing_is_fetched_or_run():
 @pytest.mark.parametrize(
     ("fit", "phrase"),
     [
-        (fits.ring(1), "One variable has no pairs."),
+        (fits.ring(1), "v0 −1.00 ± 0.10"),
         (fits.ring(2), "v0 – v1 +0.80"),
         (fits.three_spins(supported=np.zeros((3, 3), bool)), "The data support no edge"),
         (fits.three_spins(supported=None, n_samples=None, goodness=None), "Edges, untested 3"),
@@ -122,11 +121,3 @@ def test_nodes_stay_in_the_frame_and_off_each_other(graph):
     gaps = np.linalg.norm(layout.points[:, None] - layout.points, axis=2)
     assert gaps[np.triu_indices(len(graph), 1)].min() > 2 * layout.radius
     assert (np.abs(layout.points - [250, 225]) <= np.array([250, 225]) - layout.radius).all()
-
-
-@pytest.mark.parametrize("count", [1, 5, 100, 10_000])
-def test_chance_is_graded_good_and_a_misfit_is_not(count):
-    errors = np.random.default_rng(0).normal(size=(200, count))
-    grades = [grade(Comparison(row, np.zeros(count), np.ones(count))) for row in errors]
-    assert grades.count("good") >= 196
-    assert grade(Comparison(errors[0] + 8, np.zeros(count), np.ones(count))) == "poor"

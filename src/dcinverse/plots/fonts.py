@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import fontManager, get_font
 
 # Matplotlib ships this one, so it is always there.
 _FIRST_CHOICE = "DejaVu Sans"
@@ -21,13 +21,15 @@ class Lettering:
     @classmethod
     def covering(cls, names: Iterable[str]) -> "Lettering":
         lacking = {letter for name in names for letter in name if not letter.isascii()}
-        installed = {font.name for font in fontManager.ttflist if font.weight in (400, "normal")}
-        # "Last Resort" has a box for every character.
-        candidates = [name for name in installed if not name.startswith(("Last Resort", "."))]
-        candidates.sort(key=lambda name: (name != _FIRST_CHOICE, "Sans" not in name, name))
+        files = {
+            font.name: font.fname
+            for font in fontManager.ttflist
+            # "Last Resort" has a box for every character.
+            if (font.weight, font.style) == (400, "normal") and "Last Resort" not in font.name
+        }
         families = []
-        for family in candidates:
-            if (drawn := _drawn_by(family, lacking)) or family == _FIRST_CHOICE:
+        for family in sorted(files, key=lambda f: (f != _FIRST_CHOICE, "Sans" not in f, f)):
+            if (drawn := _drawn_by(files[family], lacking)) or family == _FIRST_CHOICE:
                 families.append(family)
                 lacking -= drawn
             if not lacking:
@@ -42,8 +44,7 @@ class Lettering:
         return {"family": list(self.families), "size": size, "parse_math": False, "usetex": False}
 
 
-def _drawn_by(family: str, letters: set[str]) -> set[str]:
+def _drawn_by(file: str, letters: set[str]) -> set[str]:
     with suppress(OSError, RuntimeError, ValueError):  # The font was removed, or is not scalable.
-        font = get_font(findfont(FontProperties(family=[family]), fallback_to_default=False))
-        return letters.intersection(map(chr, font.get_charmap()))
+        return letters.intersection(map(chr, get_font(file).get_charmap()))
     return set()

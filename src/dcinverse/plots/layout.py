@@ -9,18 +9,24 @@ from dcinverse.plots.overview import Overview
 from dcinverse.text import shortened, text_width
 
 _LABEL_EMS = 12
-_MOST_LONERS = 12
+_MOST_ON_A_RING, _MOST_WITH_LONERS = 8, 24
 _DIRECTIONS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`nodes` are the positions in the overview that are drawn; a label is placed by its centre."""
+    """`nodes` are the positions in the overview that are drawn.
+
+    A label is on the left (-1), in line with (0) or on the right (1) of its node, by its `sides`.
+    It is placed by the end nearest the node, so that a wider font grows away from it.
+    """
 
     nodes: Integers
     points: Floats
     labels: list[str]
     label_points: Floats
+    sides: Integers
+    labels_inside: bool
     radius: float
     font: float
 
@@ -29,31 +35,47 @@ def lay_out(overview: Overview, width: float, height: float) -> Layout:
     """Arrays have a row for each variable of the overview, drawn or not."""
     n = len(overview.names)
     linked = np.unique(overview.edges)
-    # A crowd of nodes without edges would squeeze the network and say nothing.
-    nodes = linked if n - len(linked) > _MOST_LONERS and len(linked) else np.arange(n)
+    # In a crowd, nodes without edges would squeeze the network and say nothing.
+    nodes = linked if n > _MOST_WITH_LONERS and len(linked) else np.arange(n)
     room = np.sqrt(width * height / len(nodes))
-    font = float(np.clip(room / 6.5, 9.5, 13))
+    font = float(np.clip(room / 6.5, 9.5, 15 if n <= _MOST_ON_A_RING else 13))
     labels = [shortened(name, _LABEL_EMS) for name in overview.names]
     sizes = font * np.array([(text_width(labels[node]), 1.2) for node in nodes])
     inside = sizes[:, 0].max() <= 2.6 * font
-    radius = max(sizes[:, 0].max() / 2 + 2, font) if inside else float(np.clip(room / 11, 5, 12))
+    radius = float(np.clip(room / 12, 5, 16))
+    if inside:
+        radius = max(sizes[:, 0].max() / 2 + 2, font, 1.4 * radius)
     frame = np.array([width, height])
-    margin = radius + (np.array([4, 4]) if inside else np.array([np.median(sizes) + 8, 2 * font]))
+    margin = radius + (np.full(2, font) if inside else np.array([np.median(sizes) + 8, 2 * font]))
 
-    distances = _graph_distances(overview)[np.ix_(nodes, nodes)]
-    placed = _fitted(_least_stress(distances), frame, margin)
-    placed = _spread(placed, max(2 * radius + 6, 0.5 * room), frame, margin)
+    if len(nodes) <= _MOST_ON_A_RING:
+        placed = _ring(len(nodes), frame, margin)
+    else:
+        distances = _graph_distances(overview)[np.ix_(nodes, nodes)]
+        placed = _fitted(_least_stress(distances), frame, margin)
+    placed = _spread(placed, max(2 * radius + 6, 0.55 * room), frame, margin)
     points, label_points = np.zeros((2, n, 2))
     points[nodes] = label_points[nodes] = placed
+    sides = np.zeros(n, int)
     if not inside:
-        label_points[nodes] = _label_points(placed, sizes, radius, points[overview.edges], frame)
-    return Layout(nodes, points, labels, label_points, radius, font)
+        label_points[nodes] = _label_centres(placed, sizes, radius, points[overview.edges], frame)
+        offsets = label_points[nodes, 0] - placed[:, 0]
+        sides[nodes] = np.sign(offsets) * (np.abs(offsets) > sizes[:, 0] / 2)
+        label_points[nodes, 0] -= sides[nodes] * sizes[:, 0] / 2
+    return Layout(nodes, points, labels, label_points, sides, bool(inside), radius, font)
+
+
+def _ring(n: int, frame: Floats, margin: Floats) -> Floats:
+    """A few nodes read best so, since no edge can pass through a third node."""
+    angles = 2 * np.pi * np.arange(n) / n - np.pi / 2 + np.pi / n * (n % 2 == 0)
+    points = 0.92 * (frame / 2 - margin).min() * np.column_stack([np.cos(angles), np.sin(angles)])
+    return frame / 2 + _centred(points)
 
 
 def _graph_distances(overview: Overview) -> Floats:
     """Shortest paths, along edges that are short if strong and long between groups."""
     first, second = overview.edges.T
-    lengths = np.maximum(np.abs(overview.edge_shares), 0.1) ** -0.3
+    lengths = np.maximum(np.abs(overview.edge_shares), 0.1) ** -0.2
     lengths *= np.where(overview.groups[first] == overview.groups[second], 1, 1.5)
     distances = np.full(overview.couplings.shape, np.inf)
     distances[first, second] = distances[second, first] = lengths
@@ -68,8 +90,6 @@ def _graph_distances(overview: Overview) -> Floats:
 def _least_stress(distances: Floats) -> Floats:
     """Stress majorization, from classical scaling. The long axis ends up horizontal."""
     n = len(distances)
-    if n < 3:
-        return np.column_stack([np.arange(n) - (n - 1) / 2, np.zeros(n)])
     centring = np.eye(n) - 1 / n
     values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
     points = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))
@@ -87,7 +107,7 @@ def _fitted(points: Floats, frame: Floats, margin: Floats) -> Floats:
     """Fill the frame, but do not stretch one axis much more than the other."""
     scales = (frame - 2 * margin) / np.maximum(np.ptp(points, axis=0), 1e-9)
     scales = np.minimum(scales, min(1.6 * scales.min(), frame[0] / 2))
-    return frame / 2 + scales * (points - (points.max(axis=0) + points.min(axis=0)) / 2)
+    return frame / 2 + scales * _centred(points)
 
 
 def _spread(points: Floats, least_gap: float, frame: Floats, margin: Floats) -> Floats:
@@ -99,7 +119,7 @@ def _spread(points: Floats, least_gap: float, frame: Floats, margin: Floats) -> 
     return points
 
 
-def _label_points(
+def _label_centres(
     points: Floats, sizes: Floats, radius: float, lines: Floats, frame: Floats
 ) -> Floats:
     """Each label takes the side of its node where it covers the least."""
@@ -109,7 +129,7 @@ def _label_points(
     centres = points.copy()
     for node in [*range(len(points))] * 3:
         half = sizes[node] / 2
-        options = points[node] + outward * (radius + 2) + _DIRECTIONS * half
+        options = points[node] + outward * (radius + 3) + _DIRECTIONS * half
         options = np.clip(options, half + 1, frame - half - 1)
         others = np.arange(len(points)) != node
         cost = _overlap(options, half, centres[others], sizes[others] / 2 + 2)
@@ -125,6 +145,10 @@ def _overlap(centres: Floats, half: Floats, others: Floats, other_halves: Floats
     high = np.minimum(centres[:, None] + half, others + other_halves)
     sides = np.maximum(high - low, 0)
     return (sides[..., 0] * sides[..., 1]).sum(axis=1)
+
+
+def _centred(points: Floats) -> Floats:
+    return points - (points.max(axis=0) + points.min(axis=0)) / 2
 
 
 def _gaps(points: Floats) -> Floats:

@@ -27,7 +27,9 @@ def plot_fit(fit: Fit, *, convention: str = "pm1") -> Figure:
     lettering = Lettering.covering(overview.names)
     side = float(np.clip(3.5 + 0.06 * len(overview.names), 4.5, 12))
     figure = Figure(figsize=(2.6 * side, side + 0.6), layout="constrained")
-    network, matrix, fields = figure.subplots(1, 3, width_ratios=[1.15, 1, 0.28])
+    grid = figure.add_gridspec(1, 2, width_ratios=[1.1, 1.5])
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    network, (matrix, fields) = left.subplots(), right.subplots(1, 2, width_ratios=[1, 0.3])
     _draw_network(network, overview, lettering, 100 * side)
     _draw_matrix(matrix, overview, lettering, chosen, font=min(9, 50 * side / len(overview.names)))
     _draw_fields(fields, fit, overview, chosen)
@@ -48,7 +50,7 @@ def _draw_network(axes: Axes, overview: Overview, lettering: Lettering, pixels: 
         zorder=0,
     )
     axes.add_collection(lines)
-    inside = np.array_equal(layout.points, layout.label_points)
+    halo = [] if layout.labels_inside else [withStroke(linewidth=2.5, foreground="white")]
     for node in layout.nodes:
         centre = tuple(layout.points[node])
         axes.add_patch(Circle(centre, layout.radius, fc=colours[node], ec=_INK, linewidth=0.7))
@@ -56,9 +58,9 @@ def _draw_network(axes: Axes, overview: Overview, lettering: Lettering, pixels: 
         axes.text(
             *(x, y, lettering.spelt(layout.labels[node])),
             **lettering.style(layout.font * _POINTS_PER_PIXEL * 0.9),
-            ha="center",
+            ha=("right", "center", "left")[layout.sides[node] + 1],
             va="center",
-            path_effects=[] if inside else [withStroke(linewidth=2.5, foreground="white")],
+            path_effects=halo,
         )
     drawn, edges = len(overview.edges), counted(overview.n_edges, "edge")
     part = f"strongest {drawn} of " if drawn < overview.n_edges else ""
@@ -82,7 +84,6 @@ def _draw_matrix(
     axes.set_xticks(range(len(labels)), labels, rotation=90, **lettering.style(font))
     axes.set_yticks(range(len(labels)), labels, **lettering.style(font))
     axes.tick_params(length=0)
-    axes.grid(visible=False)
     axes.set_title("Couplings")
     clipped = np.abs(values).max() > limit
     axes.figure.colorbar(
@@ -97,7 +98,7 @@ def _draw_fields(axes: Axes, fit: Fit, overview: Overview, convention: Conventio
     if "standard_error" in table:
         reach = 1.96 * np.array(table["standard_error"])[overview.spins]
         axes.hlines(rows, values - reach, values + reach, color=_INK, linewidth=0.8)
-        axes.set_xlabel("with 95% intervals")
+        axes.set_xlabel("95% intervals")
     axes.scatter(values, rows, s=14, c=np.where(values < 0, NEGATIVE, POSITIVE), zorder=3)
     axes.axvline(0, color="0.7", linewidth=0.8, zorder=0)
     axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[], title="Fields")

@@ -8,6 +8,7 @@ import numpy as np
 from dcinverse.goodness import Comparison, Goodness
 from dcinverse.model import Floats
 from dcinverse.plots.report.numbers import brief, round_ticks
+from dcinverse.verdict import grade
 
 SIDE = 180
 _TITLES = {
@@ -26,34 +27,28 @@ def check_panels(goodness: Goodness) -> list[dict[str, Any]]:
         if statistic == "active":
             shapes = _distribution(comparison)
         elif statistic == "means":
-            shapes = _scatter((1 + comparison.data) / 2, (1 + comparison.model) / 2)
+            shares = (1 + comparison.data) / 2, (1 + comparison.model) / 2, comparison.noise / 2
+            shapes = _scatter(Comparison(*shares))
         else:
-            shapes = _scatter(comparison.data, comparison.model)
+            shapes = _scatter(comparison)
         panels.append(
             {
                 "statistic": statistic,
                 "title": title,
                 "grade": grade(comparison),
-                "typical": f"{comparison.rms_error:,.1f}",
-                "worst": f"{comparison.worst_error:,.1f}",
+                "typical": _in_noise(comparison.rms_error),
+                "worst": _in_noise(comparison.worst_error),
                 **shapes,
             }
         )
     return panels
 
 
-def grade(comparison: Comparison) -> str:
-    """ "good" for errors that chance explains, "fair" for up to twice those, or else "poor"."""
-    count = len(comparison.data)
-    typical = comparison.rms_error / (1.25 + 1.5 / np.sqrt(count))
-    worst = comparison.worst_error / (np.sqrt(2 * np.log(count)) + 2.5)
-    excess = max(typical, worst)
-    return "good" if excess <= 1 else "fair" if excess <= 2 else "poor"
-
-
-def _scatter(data: Floats, model: Floats) -> dict[str, Any]:
+def _scatter(comparison: Comparison) -> dict[str, Any]:
+    data, model = comparison.data, comparison.model
     low, high = min(data.min(), model.min()), max(data.max(), model.max())
-    pad = 0.07 * (high - low) if high - low > 1e-9 else 0.05
+    # Axes narrower than the noise would make a match look like a miss.
+    pad = max(0.07 * (high - low), 3 * comparison.noise.mean() - (high - low) / 2)
     place = _axis(low - pad, high + pad)
     # One dot for each pixel that is hit: the size is bounded, and no outlier is lost.
     hit = np.zeros((SIDE + 1, SIDE + 1), bool)
@@ -93,6 +88,10 @@ def _log_ticks(bottom: float, top: float) -> list[float]:
     steps = (1, 3) if top - bottom < 2.5 else (1,)
     shares = [step * 10.0**power for power in range(-9, 1) for step in steps]
     return [share for share in shares if bottom <= np.log10(share) <= min(top, 0)]
+
+
+def _in_noise(error: float) -> str:
+    return f"{error:,.{0 if error >= 10 else 1}f}"
 
 
 def _percent(share: float) -> str:

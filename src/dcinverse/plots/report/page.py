@@ -14,11 +14,12 @@ from dcinverse.inference.registry import METHODS
 from dcinverse.plots.overview import NEGATIVE, POSITIVE, overview_of
 from dcinverse.plots.report.checks import SIDE, check_panels
 from dcinverse.plots.report.intervals import edge_intervals, field_intervals
-from dcinverse.plots.report.numbers import brief
+from dcinverse.plots.report.numbers import brief, signed
 from dcinverse.plots.report.pictures import MOST_SIDE_BY_SIDE, matrix_picture, network_picture
 from dcinverse.result import Fit
 from dcinverse.tables import MAX_UNJUDGED_EDGES
-from dcinverse.text import counted, legible
+from dcinverse.text import counted, legible, shortened
+from dcinverse.verdict import verdict
 from dcinverse.version import __version__
 
 _LONGEST_VALUE = 300
@@ -27,6 +28,8 @@ _LONGEST_VALUE = 300
 def render_report(fit: Fit, convention: Convention, *, command: str | None = None) -> str:
     overview = overview_of(fit)
     n = len(fit.names)
+    matrix = matrix_picture(overview, convention.scale, fit.supported)
+    checks = [] if fit.goodness is None else check_panels(fit.goodness)
     return (
         _environment()
         .get_template("page.html")
@@ -40,11 +43,12 @@ def render_report(fit: Fit, convention: Convention, *, command: str | None = Non
             method=METHODS.get(fit.method),
             spins=convention is SPINS,
             side_by_side=n <= MOST_SIDE_BY_SIDE,
-            network=network_picture(overview, convention.scale),
-            matrix=matrix_picture(overview, convention.scale, fit.supported),
+            network=network_picture(overview, convention.scale, matrix["height"]),
+            matrix=matrix,
             edges=edge_intervals(fit, overview, convention),
             fields=field_intervals(fit, convention),
-            checks=[] if fit.goodness is None else check_panels(fit.goodness),
+            checks=checks,
+            verdict=verdict(fit.goodness),
             details={key: _detail(value) for key, value in fit.details.items() if key != "reason"},
             command=command,
             python=_python(fit, convention),
@@ -60,7 +64,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=_printable,
     )
-    environment.filters.update(counted=counted, brief=brief, listing=listing)
+    environment.filters.update(
+        counted=counted, brief=brief, listing=listing, shortened=shortened, signed=signed
+    )
     environment.globals.update(version=__version__, side=SIDE, positive=POSITIVE, negative=NEGATIVE)
     return environment
 

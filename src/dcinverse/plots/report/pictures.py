@@ -18,9 +18,10 @@ _SHADES = 16
 _MOST_WITH_TOOLTIPS = 40
 
 
-def network_picture(overview: Overview, scale: int) -> dict[str, Any]:
+def network_picture(overview: Overview, scale: int, matrix_height: int) -> dict[str, Any]:
     n = len(overview.names)
-    width, height = (_HALF_PAGE, 450) if n <= MOST_SIDE_BY_SIDE else (_PAGE, min(460 + 3 * n, 860))
+    beside = n <= MOST_SIDE_BY_SIDE
+    width, height = (_HALF_PAGE, matrix_height) if beside else (_PAGE, min(460 + 3 * n, 860))
     layout = lay_out(overview, width, height)
     thickest, colours = min(6.5, 0.55 * layout.radius), overview.colours
     decimals = decimals_for(scale * overview.limit)
@@ -42,6 +43,7 @@ def network_picture(overview: Overview, scale: int) -> dict[str, Any]:
             "point": layout.points[node].round(1).tolist(),
             "label": layout.labels[node],
             "label_point": layout.label_points[node].round(1).tolist(),
+            "anchor": ("end", "middle", "start")[layout.sides[node] + 1],
             "colour": colours[node],
         }
         for node in layout.nodes.tolist()
@@ -53,7 +55,7 @@ def network_picture(overview: Overview, scale: int) -> dict[str, Any]:
         "nodes": nodes,
         "radius": round(layout.radius, 1),
         "font": round(layout.font, 1),
-        "labels_inside": np.array_equal(layout.points, layout.label_points),
+        "labels_inside": layout.labels_inside,
         "left_out": np.delete(np.array(overview.names, object), layout.nodes).tolist(),
     }
 
@@ -61,11 +63,11 @@ def network_picture(overview: Overview, scale: int) -> dict[str, Any]:
 def matrix_picture(overview: Overview, scale: int, supported: Booleans | None) -> dict[str, Any]:
     n = len(overview.names)
     width = _HALF_PAGE if n <= MOST_SIDE_BY_SIDE else _PAGE
-    font = min(12.5, 0.8 * width / n)
+    font = min(12.5 if n <= MOST_SIDE_BY_SIDE else 11.5, 0.8 * width / n)
     labels = [shortened(name, 9) for name in overview.names]
     longest = font * max(map(text_width, labels))
     left = longest + 16
-    cell = min((width - left - 2) / n, 60 if n <= MOST_SIDE_BY_SIDE else 20)
+    cell = min((width - left - 2) / n, 72 if n <= MOST_SIDE_BY_SIDE else 15)
     upright = longest < cell - 2
     return {
         "width": width,
@@ -79,6 +81,7 @@ def matrix_picture(overview: Overview, scale: int, supported: Booleans | None) -
         "blocks": _blocks(overview),
         "cells": _cells(overview, scale, supported) if n <= _MOST_WITH_TOOLTIPS else [],
         "with_values": cell >= 27,
+        "with_all_values": cell >= 40,
         "limit": signed(scale * overview.limit, decimals_for(scale * overview.limit))[1:],
         "clipped": bool(np.abs(overview.couplings).max() > overview.limit),
     }
@@ -116,7 +119,7 @@ def _cells(overview: Overview, scale: int, supported: Booleans | None) -> list[d
             "row": i,
             "column": j,
             "value": signed(scale * couplings[i, j], decimals),
-            "edge": supported is None or supported[spins[i], spins[j]],
+            "edge": supported is not None and supported[spins[i], spins[j]],
             "dark": abs(couplings[i, j]) > 0.65 * overview.limit,
         }
         for i, j in np.argwhere(couplings).tolist()
