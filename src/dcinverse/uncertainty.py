@@ -1,6 +1,7 @@
 """Standard errors of any method's answer, and the edges that the data support."""
 
 from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
@@ -15,6 +16,7 @@ from dcinverse.assessment.bootstrap import (
 )
 from dcinverse.assessment.dependence import Blocks, find_blocks
 from dcinverse.assessment.sandwich import sandwich_errors, widening
+from dcinverse.inference.dispatch import infer
 from dcinverse.model import Booleans, Estimate, Floats, Ising, Moments, Samples, Uncertainty
 from dcinverse.statistics.empirical import empirical_moments
 
@@ -39,6 +41,8 @@ def find_uncertainty(
         return own if blocks is None else _widened(own, estimate.model, data, blocks)
     if method == "pl" and estimate.details["penalty"] != "l1":
         return _by_sandwich(estimate, data, blocks)
+    if method == "pl":
+        refit = _at_same_strength(estimate)
     return _by_bootstrap(method, estimate, data, refit, blocks)
 
 
@@ -60,6 +64,12 @@ def _by_sandwich(estimate: Estimate, samples: Samples, blocks: Blocks | None) ->
     return Uncertainty(couplings, fields, supported, basis)
 
 
+def _at_same_strength(estimate: Estimate) -> Refit:
+    """Cross-validation of a replicate would find its repeated rows on both sides of a split."""
+    graph = estimate.model.couplings != 0 if estimate.details["given_graph"] else None
+    return partial(infer, "pl", penalty="l1", strength=estimate.details["strength"], graph=graph)
+
+
 def _widened(
     own: Uncertainty, model: Ising, samples: Samples, blocks: Blocks
 ) -> Uncertainty | None:
@@ -79,7 +89,7 @@ def _widened(
 def _by_bootstrap(
     method: str, estimate: Estimate, data: Samples | Moments, refit: Refit, blocks: Blocks | None
 ) -> Uncertainty | None:
-    model, count = estimate.model, affordable_replicates(method, estimate, data)
+    model, count = estimate.model, affordable_replicates(method, data)
     if data.n_samples is None or not count:
         return None
     if isinstance(data, Samples):

@@ -30,6 +30,8 @@ def by_scikit_learn(spins, graph=None, **settings):
         peer = LogisticRegression(tol=1e-10, max_iter=10_000, **settings)
         peer.fit(spins[:, others].astype(float), spins[:, i])
         couplings[i, others], fields[i] = peer.coef_[0] / 2, peer.intercept_[0] / 2
+    if settings["C"] < np.inf:
+        fields += (couplings - couplings.T) / 2 @ spins.mean(axis=0)
     return dci.Ising((couplings + couplings.T) / 2, fields)
 
 

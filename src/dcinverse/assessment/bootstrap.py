@@ -38,14 +38,14 @@ class Spread:
     replicates: int
 
 
-def affordable_replicates(method: str, estimate: Estimate, data: Samples | Moments) -> int:
+def affordable_replicates(method: str, data: Samples | Moments) -> int:
     """From sizes alone, never from a clock, so that the errors are the same on every machine."""
     n = data.n_spins
     rows = len(data.spins) if isinstance(data, Samples) else _stand_in_size(data)
     moments = (rows + 1000) * (n + 20) ** 2 + n**3
     regressions = 4 * (rows + 5000) * (n + 20) ** 2 + 30 * n**4
     work = {
-        "pl": regressions * (25 if estimate.details.get("strength_rule") else 1),
+        "pl": regressions,
         "pl-sparse": 5 * regressions,
         "auto": 10 * regressions,
         "dc-sparse": moments + 5e7 + 1e4 * n**2 + 10 * n**3,

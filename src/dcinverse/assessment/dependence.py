@@ -7,8 +7,9 @@ import numpy as np
 from dcinverse.model import Ising, Samples
 from dcinverse.statistics.mixing import diagnose
 
-# With fewer blocks than this, their spread says too little.
-_FEWEST_BLOCKS = 20
+_FEWEST_BLOCKS = 4
+# The spread of fewer blocks than this is itself too uncertain to pass without a word.
+_ENOUGH_BLOCKS = 20
 # Independent rows reach this autocorrelation time by chance.
 _NEGLIGIBLE_TIME = 1.2
 
@@ -24,8 +25,8 @@ class Blocks:
     def __str__(self) -> str:
         time = self.autocorrelation_time
         text = f"blocks of {self.length:,} rows, as the autocorrelation time is {time:.3g} rows"
-        short = " (the recording is too short for longer blocks, so the errors may be too small)"
-        return text + short * (self.length < 2 * time)
+        short = f" (only {self.count} blocks: the recording is too short for the errors to be sure)"
+        return text + short * (self.count < _ENOUGH_BLOCKS)
 
 
 def find_blocks(model: Ising, samples: Samples) -> Blocks | None:

@@ -11,6 +11,7 @@ MOST_ENUMERATED_SPINS = 20
 _THIN = 10
 _BURN_IN = 1000
 _SHORTEST_CHAIN = 64
+_WITNESS_LENGTH = 16
 
 
 def exact_summary(model: Ising, triplets: Integers) -> Summary:
@@ -43,7 +44,8 @@ def run_chains(model: Ising, size: int, near: Floats) -> tuple[Samples, Mixing]:
     chains.advance(_BURN_IN)
     witnesses.advance(_BURN_IN)
     spins = chains.draw(max(size // len(draws), _SHORTEST_CHAIN), _THIN)
-    return Samples(spins.reshape(-1, model.n_spins)), diagnose(model, spins, witnesses.states)
+    seen = witnesses.draw(_WITNESS_LENGTH, _THIN).reshape(-1, model.n_spins)
+    return Samples(spins.reshape(-1, model.n_spins)), diagnose(model, spins, seen)
 
 
 def chain_length(model: Ising, wanted: float, work: float) -> int:

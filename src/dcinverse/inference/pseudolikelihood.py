@@ -13,7 +13,7 @@ from dcinverse.inference.penalties import (
     strength_by_ebic,
 )
 from dcinverse.inference.regressions import Solution
-from dcinverse.model import Booleans, Caveat, Estimate, Samples
+from dcinverse.model import Booleans, Caveat, Estimate, Floats, Ising, Samples
 
 # Time grows as N⁴, to about a quarter of an hour at this size.
 MAX_SPINS = 1000
@@ -52,10 +52,20 @@ def pseudolikelihood(
         "steps": solution.steps,
         "penalty": penalty,
         "strength": value,
-        "strength_rule": rule if isinstance(rule, str) else None,
         "given_graph": graph is not None,
     }
-    return Estimate(as_model(solution.parameters), details, _caveats(solution, value > 0))
+    model = _recentred(solution.parameters, patterns) if value else as_model(solution.parameters)
+    return Estimate(model, details, _caveats(solution, value > 0))
+
+
+def _recentred(parameters: Floats, patterns: Patterns) -> Ising:
+    """Averaging the couplings shifts each spin's mean local field; its own field makes up for it.
+
+    That matters where spins are mostly −1. The unpenalised fit is the paper's, which omits this.
+    """
+    model = as_model(parameters)
+    shifts = (parameters[:, :-1] - model.couplings) @ patterns.products[-1, :-1]
+    return Ising(model.couplings, model.fields + shifts)
 
 
 def _check_options(penalty: object, strength: object, tolerance: object) -> None:
