@@ -1,0 +1,43 @@
+"""From posteriors of the couplings and fields to a model with its uncertainty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcinverse.inference.bayes.prior import Posterior
+from dcinverse.model import Booleans, Floats, Ising, Uncertainty
+
+_LEAST_PROBABILITY = 0.95
+_NORMAL_QUANTILE = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Beliefs:
+    """The `couplings` are those of the pairs i < j, row by row."""
+
+    couplings: Posterior
+    fields: Posterior
+
+    def model(self) -> Ising:
+        return Ising(symmetric(self.couplings.mean), self.fields.mean)
+
+    def uncertainty(self, source: str) -> Uncertainty:
+        couplings = self.couplings
+        clear = np.abs(couplings.mean) > _NORMAL_QUANTILE * couplings.error
+        supported = symmetric(clear & (couplings.nonzero > _LEAST_PROBABILITY)) > 0
+        basis = (
+            f"Errors come from {source}, allow for the shrinkage, and take the samples to be "
+            f"independent. An edge is supported if it is at least {_LEAST_PROBABILITY:.0%} "
+            "probable and its 95% interval leaves out zero."
+        )
+        return Uncertainty(symmetric(couplings.error), self.fields.error, supported, basis)
+
+
+def symmetric(pairs: Floats | Booleans, diagonal: Floats | float = 0.0) -> Floats:
+    """The matrix that holds the values of the pairs i < j on both sides of its diagonal."""
+    n = round((1 + np.sqrt(1 + 8 * len(pairs))) / 2)
+    matrix = np.zeros((n, n))
+    matrix[np.triu(np.ones((n, n), bool), 1)] = pairs
+    matrix += matrix.T
+    np.fill_diagonal(matrix, diagonal)
+    return matrix

@@ -1,0 +1,54 @@
+"""Shrink an estimate from moments under the learnt priors, one parameter at a time."""
+
+import numpy as np
+
+from dcinverse.inference.algebra import symmetric_inverse
+from dcinverse.inference.bayes.beliefs import Beliefs, symmetric
+from dcinverse.inference.bayes.independence import pair_tables
+from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
+from dcinverse.inference.dc_sparse import select_covariance
+from dcinverse.model import Floats, Ising, Moments
+from dcinverse.statistics.empirical import with_pseudocount
+
+
+def shrink_likelihood(model: Ising, errors: Floats, moments: Moments, n_samples: float) -> Beliefs:
+    """Of a maximum of the likelihood, whose couplings have standard `errors`."""
+    pairs = np.triu_indices(model.n_spins, 1)
+    evidence = Evidence.normal(model.couplings[pairs], errors[pairs] ** 2)
+    moments = with_pseudocount(moments)
+    precisions = symmetric_inverse(moments.covariance).diagonal()
+    return _shrunk(model, evidence, moments.magnetizations, precisions, n_samples)
+
+
+def shrink_density_consistency(model: Ising, moments: Moments, n_samples: float) -> Beliefs:
+    """Of DC on a graph. Pairs off the graph are judged by the correlation that it leaves over."""
+    moments = with_pseudocount(moments)
+    m, covariance = moments.magnetizations, moments.covariance
+    scale = np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+    graph = model.couplings != 0
+    explained = scale * select_covariance(covariance / scale, graph)[0]
+    precision = symmetric_inverse(explained)
+    leftover = precision @ (covariance - explained) @ precision
+
+    i, j = np.triu_indices(len(m), 1)
+    edges = graph[i, j]
+    counts = n_samples * pair_tables(m[i], m[j], covariance[i, j]) + 0.25
+    curvature = np.where(
+        edges, 16 / (1 / counts).sum(axis=0), n_samples / (precision[i, i] * precision[j, j])
+    )
+    slope, skew = np.where(edges, 0, [curvature * leftover[i, j], 4 * m[i] * m[j]])
+    evidence = Evidence(model.couplings[i, j], slope, curvature, skew)
+    return _shrunk(model, evidence, m, precision.diagonal(), n_samples)
+
+
+def _shrunk(
+    model: Ising, evidence: Evidence, m: Floats, precisions: Floats, n_samples: float
+) -> Beliefs:
+    """The fields first take up the mean pull that the couplings lose, and their uncertainty."""
+    couplings = Prior(n_samples, COUPLING_RANGE).learn(evidence)
+    fields = model.fields + (model.couplings - symmetric(couplings.mean)) @ m
+    spreads = np.where(evidence.point == 0, couplings.variance, couplings.error**2)
+    variances = precisions / n_samples + symmetric(spreads) @ m**2
+    return Beliefs(
+        couplings, Prior(n_samples, FIELD_RANGE).learn(Evidence.normal(fields, variances))
+    )
