@@ -99,6 +99,7 @@ def test_warnings_are_printed_once_in_plain_words(run):
         ("fit absent.csv -o edges.csv/out", "edges.csv is a file"),
         (f"fit absent.csv -o {'x' * 300}", "cannot write in"),
         ("fit edges.csv -o .", "would overwrite the input"),
+        ("sample ..", "model.h5 does not exist"),
         ("sample edges.csv", "is not HDF5"),
         ("sample model.h5 -n 0 -o new/s.csv", "at least 1"),
         ("sample model.h5 -o .", "is a folder"),

@@ -84,6 +84,7 @@ def test_a_missing_value_is_not_scored_and_stands_at_its_mean():
     assert estimator.score([[1, np.nan], [1, 9]]) == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore:Consecutive rows")
 def test_weights_count_as_repeated_rows():
     weights = np.arange(len(SPINS)) % 3
     repeated = np.repeat(SPINS, weights, axis=0)

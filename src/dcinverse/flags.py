@@ -16,9 +16,10 @@ METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "penalty": (str | None, "For pl: l1 or l2."),
     "strength": (float | str | None, "For pl's penalty: a number, or cv or ebic to choose one."),
     "tolerance": (float | None, "For pl: the gradient at which to stop."),
+    "effort": (float | None, "For ml on many variables: scales how long it may sample."),
 }
 
-_METAVARS = {"graph": "FILE", "columns": "LIST", "drop": "LIST", "names": "LIST", "counts": "NAME"}
+_METAVARS = {"graph": "FILE", "counts": "COLUMN", "variable": "NAME", "threshold": "VALUE"}
 # What Typer is to parse, where it has no form for the option's own type.
 _PARSED_AS: dict[Any, Any] = {tuple[str, ...]: list[str] | None, float | str | None: str | None}
 
@@ -48,9 +49,8 @@ def _options() -> Iterator[tuple[str, Any, str, str]]:
 def _flag(name: str, kind: Any, description: str, panel: str) -> inspect.Parameter:
     dashed = name.replace("_", "-")
     spelling = f"--{dashed}/--no-{dashed}" if kind == bool | None else f"--{dashed}"
-    option = typer.Option(
-        spelling, help=description, metavar=_METAVARS.get(name), rich_help_panel=panel
-    )
+    metavar = "LIST" if kind == tuple[str, ...] else _METAVARS.get(name)
+    option = typer.Option(spelling, help=description, metavar=metavar, rich_help_panel=panel)
     annotation = Annotated[_PARSED_AS.get(kind, kind), option]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -52,7 +52,8 @@ def plain_endings() -> Iterator[None]:
         sys.exit(_CLOSED_PIPE)
     except OSError as error:
         _silence(sys.stdout)
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}.")
     except MemoryError:
         _fail("out of memory. Use fewer variables or samples, or a lighter method such as dc.")
 
@@ -92,6 +93,7 @@ def _fail(message: str) -> NoReturn:
 def _silence(stream: TextIO) -> None:
     """Otherwise Python tries a broken stream again as it exits, and complains."""
     try:
-        stream.flush()
+        if stream is not None:
+            stream.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 
 _UNSTORABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -21,12 +23,20 @@ def text_width(text: str) -> float:
     return sum(map(_character_width, text))
 
 
-def shortened(name: str, ems: float) -> str:
-    """A label no wider than `ems`. Its middle is cut, since names often differ only at the end."""
+def short_labels(names: Sequence[str], ems: float) -> list[str]:
+    """Names cut at the end to fit `ems`, or in the middle where the ends tell them apart."""
+    labels = [shortened(name, ems, ending=0) for name in names]
+    times = Counter(labels)
+    pairs = zip(names, labels, strict=True)
+    return [label if times[label] == 1 else shortened(name, ems) for name, label in pairs]
+
+
+def shortened(name: str, ems: float, ending: int = 4) -> str:
+    """A label no wider than `ems`, which keeps the name's last `ending` characters."""
     name = legible(name)
     if text_width(name[:200]) <= ems:
         return name
-    head, tail = name[: int(4 * ems)], name[-4:]
+    head, tail = name[: int(4 * ems)], name[len(name) - ending :]
     while text_width(f"{head}…{tail}") > ems and len(head) > 1:
         head = head[:-1]
     return f"{head.rstrip()}…{tail}"

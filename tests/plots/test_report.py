@@ -10,6 +10,7 @@ from dcinverse.conventions import SPINS, ZERO_ONE
 from dcinverse.plots.layout import lay_out
 from dcinverse.plots.overview import MOST_SHOWN, overview_of
 from dcinverse.plots.report.page import render_report
+from dcinverse.text import short_labels
 
 
 class Page(HTMLParser):
@@ -99,6 +100,15 @@ def test_a_large_dense_fit_makes_a_small_report_that_keeps_the_strongest_edge():
     assert page.count("circle") == MOST_SHOWN
     assert "v650 – v699: +0.90" in page.text
     assert "up to the strongest 100,000" in page.text
+
+
+def test_long_names_that_differ_only_at_the_end_get_different_labels():
+    names = [
+        "a long question about sleep, 1",
+        "a long question about sleep, 2",
+        "the other one is long",
+    ]
+    assert short_labels(names, 6) == ["a long…p, 1", "a long…p, 2", "the other…"]
 
 
 def test_groups_are_found_kept_together_and_drawn_apart():

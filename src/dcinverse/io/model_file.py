@@ -47,7 +47,7 @@ def load(path: str | PathLike[str]) -> Fit:
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a model.h5, not {type(path).__name__}.")
     place = Path(path).expanduser()
-    if (place / "model.h5").is_file():
+    if place.is_dir():
         place /= "model.h5"
     with hdf5.read(place, _KIND, _REMEDY) as file:
         try:

@@ -20,7 +20,9 @@ _VALUES_AT_ONCE = 2**20
 @contextmanager
 def destination(path: Path | None) -> Iterator[BinaryIO]:
     """Standard output, a pipe or device as it is, or a file that appears whole or not at all."""
-    if path is None or str(path) == "-":
+    if path is None or str(path) in ("-", "/dev/stdout"):
+        if sys.stdout is None:
+            raise InputError("standard output is closed. Name a file with -o.")
         yield sys.stdout.buffer
         sys.stdout.flush()
     elif path.is_dir():

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcinverse.model import Floats, Integers
 from dcinverse.plots.overview import Overview
-from dcinverse.text import shortened, text_width
+from dcinverse.text import short_labels, text_width
 
 _LABEL_EMS = 12
 _MOST_ON_A_RING, _MOST_WITH_LONERS = 8, 24
@@ -39,7 +39,7 @@ def lay_out(overview: Overview, width: float, height: float) -> Layout:
     nodes = linked if n > _MOST_WITH_LONERS and len(linked) else np.arange(n)
     room = np.sqrt(width * height / len(nodes))
     font = float(np.clip(room / 6.5, 9.5, 15 if n <= _MOST_ON_A_RING else 13))
-    labels = [shortened(name, _LABEL_EMS) for name in overview.names]
+    labels = short_labels(overview.names, _LABEL_EMS)
     sizes = font * np.array([(text_width(labels[node]), 1.2) for node in nodes])
     inside = sizes[:, 0].max() <= 2.6 * font
     radius = float(np.clip(room / 12, 5, 16))

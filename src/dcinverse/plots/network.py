@@ -14,7 +14,7 @@ from dcinverse.plots.layout import lay_out
 from dcinverse.plots.overview import NEGATIVE, POSITIVE, Overview, overview_of
 from dcinverse.result import Fit
 from dcinverse.tables import field_table
-from dcinverse.text import counted, shortened
+from dcinverse.text import counted, short_labels
 
 _INK = "#3c4856"
 _POINTS_PER_PIXEL = 0.72
@@ -80,7 +80,7 @@ def _draw_matrix(
         members = np.flatnonzero(overview.groups == group)
         corner, size = (members[0] - 0.5, members[0] - 0.5), len(members)
         axes.add_patch(Rectangle(corner, size, size, fill=False, ec=_INK, linewidth=0.6))
-    labels = [lettering.spelt(shortened(name, 10)) for name in overview.names]
+    labels = [lettering.spelt(label) for label in short_labels(overview.names, 10)]
     axes.set_xticks(range(len(labels)), labels, rotation=90, **lettering.style(font))
     axes.set_yticks(range(len(labels)), labels, **lettering.style(font))
     axes.tick_params(length=0)

@@ -9,7 +9,7 @@ from dcinverse.model import Booleans
 from dcinverse.plots.layout import lay_out
 from dcinverse.plots.overview import NEGATIVE, POSITIVE, Overview
 from dcinverse.plots.report.numbers import decimals_for, signed
-from dcinverse.text import shortened, text_width
+from dcinverse.text import short_labels, text_width
 
 # Up to this many variables, the two pictures sit side by side.
 MOST_SIDE_BY_SIDE = 24
@@ -56,7 +56,9 @@ def network_picture(overview: Overview, scale: int, matrix_height: int) -> dict[
         "radius": round(layout.radius, 1),
         "font": round(layout.font, 1),
         "labels_inside": layout.labels_inside,
-        "left_out": np.delete(np.array(overview.names, object), layout.nodes).tolist(),
+        "left_out": [
+            overview.names[i] for i in np.argsort(overview.spins) if i not in layout.nodes
+        ],
     }
 
 
@@ -64,7 +66,7 @@ def matrix_picture(overview: Overview, scale: int, supported: Booleans | None) -
     n = len(overview.names)
     width = _HALF_PAGE if n <= MOST_SIDE_BY_SIDE else _PAGE
     font = min(12.5 if n <= MOST_SIDE_BY_SIDE else 11.5, 0.8 * width / n)
-    labels = [shortened(name, 9) for name in overview.names]
+    labels = short_labels(overview.names, 9)
     longest = font * max(map(text_width, labels))
     left = longest + 16
     cell = min((width - left - 2) / n, 72 if n <= MOST_SIDE_BY_SIDE else 15)
