@@ -42,7 +42,7 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
 def write_samples(
     stream: BinaryIO, spins: Spins, names: Sequence[str], convention: Convention
 ) -> None:
-    stream.write((",".join(map(csv_text, names)) + "\n").encode(csv_encoding(names)))
+    _write_all(stream, (",".join(map(csv_text, names)) + "\n").encode(csv_encoding(names)))
     step = max(1, _VALUES_AT_ONCE // len(names))
     for start in range(0, len(spins), step):
         block = spins[start : start + step]
@@ -50,4 +50,11 @@ def write_samples(
         characters[:, ::2] = ord("0") + (block > 0)
         characters[:, -1] = ord("\n")
         text = characters.tobytes()
-        stream.write(text.replace(b"0", b"-1") if convention is SPINS else text)
+        _write_all(stream, text.replace(b"0", b"-1") if convention is SPINS else text)
+
+
+def _write_all(stream: BinaryIO, content: bytes) -> None:
+    """Under PYTHONUNBUFFERED, standard output may take only a part and raise no error."""
+    rest = memoryview(content)
+    while rest:
+        rest = rest[stream.write(rest) :]

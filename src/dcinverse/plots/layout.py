@@ -46,14 +46,17 @@ def lay_out(overview: Overview, width: float, height: float) -> Layout:
     if inside:
         radius = max(sizes[:, 0].max() / 2 + 2, font, 1.4 * radius)
     frame = np.array([width, height])
-    margin = radius + (np.full(2, font) if inside else np.array([np.median(sizes) + 8, 2 * font]))
+    margin = radius + (
+        np.full(2, font) if inside else np.array([np.median(sizes[:, 0]) / 2 + 12, 2 * font])
+    )
 
     if len(nodes) <= _MOST_ON_A_RING:
         placed = _ring(len(nodes), frame, margin)
     else:
         distances = _graph_distances(overview)[np.ix_(nodes, nodes)]
         placed = _fitted(_least_stress(distances), frame, margin)
-    placed = _spread(placed, max(2 * radius + 6, 0.55 * room), frame, margin)
+    least_gap = np.clip(0.75 * np.median(sizes[:, 0]), 0.55 * room, 0.75 * room)
+    placed = _spread(placed, max(2 * radius + 6, least_gap), frame, margin)
     points, label_points = np.zeros((2, n, 2))
     points[nodes] = label_points[nodes] = placed
     sides = np.zeros(n, int)

@@ -65,7 +65,7 @@ def overview_of(fit: Fit) -> Overview:
         groups=groups[order],
         edges=np.argsort(order)[inside],
         n_edges=len(edges),
-        limit=_limit(np.abs(couplings)),
+        limit=max(_limit(np.abs(couplings)), _noise_floor(fit, shown)),
     )
 
 
@@ -97,6 +97,14 @@ def _clustered_order(strengths: Floats, groups: Integers) -> Integers:
     order = leaves_list(linkage(distances, "average", optimal_ordering=True))
     rank = np.where(groups < 0, len(_GROUP_COLOURS), groups)
     return order[np.argsort(rank[order], kind="stable")]
+
+
+def _noise_floor(fit: Fit, shown: Integers) -> float:
+    """Couplings that are only noise should not get the full colour."""
+    if fit.coupling_errors is None:
+        return 0.0
+    errors = fit.coupling_errors[np.ix_(shown, shown)]
+    return 3 * float(np.median(errors[np.isfinite(errors)]))
 
 
 def _limit(strengths: Floats) -> float:
