@@ -80,7 +80,7 @@ class Patterns:
 
     def hessians(self, parameters: Floats, spins: Integers) -> Floats:
         """spins × (N + 1) × (N + 1). It costs N / 4 gradients, so consider a `sketch`."""
-        total = np.zeros((len(spins), *self.products.shape))
+        total = np.zeros((len(spins), len(self.columns), len(self.columns)))
         for block, counts, _, odds in self._odds(parameters, spins):
             roots = 2 * np.sqrt(odds * counts) / (1 + odds)
             scaled = np.empty_like(block)

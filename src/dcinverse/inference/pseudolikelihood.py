@@ -15,7 +15,7 @@ from dcinverse.inference.penalties import (
 from dcinverse.inference.regressions import Solution
 from dcinverse.model import Booleans, Caveat, Estimate, Floats, Ising, Samples
 
-# Time grows as N⁴, to about a quarter of an hour at this size.
+# Time grows as N⁴, to tens of minutes at this size.
 MAX_SPINS = 1000
 # Gradients in float32 cannot be trusted below this.
 _FINEST_FLOAT32_TOLERANCE = 1e-6

@@ -15,7 +15,8 @@ from dcinverse.model import Booleans, Floats, Integers
 from dcinverse.progress import progress
 
 _MOST_STEPS = 200
-_SKETCH_PER_PARAMETER = 64
+# Hessians of this many multiplications cost no more than the rest of a step.
+_CHEAP_WORK = 5e8
 _STEPS_PER_SKETCH = 4
 # Spins are taken in batches whose Hessians hold this many numbers.
 _BATCH_VALUES = 2**22
@@ -98,6 +99,14 @@ class _Terms:
         return each.sum(axis=1)
 
 
+def _sketch_size(patterns: Patterns) -> int:
+    """Enough for Hessians that cost about two passes, at 8 to 64 patterns a parameter."""
+    width = patterns.n_spins + 1
+    return int(
+        np.clip(max(8 * len(patterns) / width, _CHEAP_WORK / width**3), 8 * width, 64 * width)
+    )
+
+
 def _first_guess(patterns: Patterns, terms: _Terms) -> Floats:
     """Mean-field couplings, each spin's scaled down to whatever fits a sketch best."""
     n, spins = patterns.n_spins, np.arange(patterns.n_spins)
@@ -108,7 +117,7 @@ def _first_guess(patterns: Patterns, terms: _Terms) -> Floats:
     guesses = terms.free * np.array(
         [np.c_[k * couplings, np.arctanh(m) - k * couplings @ m] for k in (0, 0.25, 0.5, 0.75, 1)]
     )
-    sketch = patterns.sketch(_SKETCH_PER_PARAMETER * (n + 1))
+    sketch = patterns.sketch(_sketch_size(patterns))
     costs = [sketch.losses(guess, spins) + terms.penalties(guess, spins) for guess in guesses]
     return guesses[np.argmin(costs, axis=0), spins]
 
@@ -125,7 +134,7 @@ class _Descent:
 
     def run(self, tolerance: float, *, cold: bool) -> int:
         """Returns the number of steps taken."""
-        size = _SKETCH_PER_PARAMETER * (self.patterns.n_spins + 1)
+        size = _sketch_size(self.patterns)
         small = len(self.patterns) <= size
         sketch = self.patterns.sketch(size)
         hessians = self._hessians(sketch)
