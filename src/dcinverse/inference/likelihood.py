@@ -1,6 +1,7 @@
 """Maximum likelihood: exact where the states can be enumerated, by sampling above that size."""
 
-from statistics import NormalDist
+from dataclasses import replace
+from numbers import Real
 
 import numpy as np
 
@@ -9,20 +10,36 @@ from dcinverse.inference.exact_likelihood import newton
 from dcinverse.inference.targets import Targets, find_targets
 from dcinverse.model import Caveat, Estimate, Floats, Ising, Moments, Samples, Uncertainty
 from dcinverse.statistics.empirical import empirical_moments
+from dcinverse.uncertainty import supported_edges
 
 MAX_ENUMERATED_SPINS = 24
+MAX_LIKELIHOOD_SPINS = 300
 
 # In log-likelihood of the whole data: no finite maximum is so flat that a long step gains less.
 _SMALLEST_GAIN = 1e-5
+# Sampling cannot match exact moments exactly; it matches them as if from at most so many samples.
+_MOST_NOMINAL_SAMPLES = 2e5
 
 
-def maximum_likelihood(data: Samples | Moments) -> Estimate:
-    """The model whose means and correlations are those of the data."""
+def maximum_likelihood(data: Samples | Moments, *, effort: float = 1.0) -> Estimate:
+    """The model whose means and correlations are those of the data.
+
+    Above 24 variables it is found by sampling, and `effort` scales how long that may go on.
+    """
+    if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort < np.inf):
+        raise InputError(f"effort must be a positive number, not {effort!r}.")
+    if data.n_spins > MAX_LIKELIHOOD_SPINS:
+        raise InputError(
+            f"maximum likelihood stops at {MAX_LIKELIHOOD_SPINS} variables, and these data have "
+            f"{data.n_spins:,}. Use the method 'auto', or choose fewer columns."
+        )
     moments = data if isinstance(data, Moments) else empirical_moments(data)
-    targets = find_targets(moments)
+    targets, sampled = find_targets(moments), moments.n_samples is not None
     if targets.n_spins <= MAX_ENUMERATED_SPINS:
-        return _by_enumeration(targets, sampled=moments.n_samples is not None)
-    raise InputError(f"ml stops at {MAX_ENUMERATED_SPINS} variables.")
+        return _by_enumeration(targets, sampled=sampled)
+    if not sampled:
+        targets = replace(targets, n_samples=min(targets.n_samples, _MOST_NOMINAL_SAMPLES))
+    return _by_sampling(targets, data, effort)
 
 
 def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
@@ -50,6 +67,45 @@ def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
     return Estimate(model, details, tuple(caveats), uncertainty)
 
 
+def _by_sampling(targets: Targets, data: Samples | Moments, effort: float) -> Estimate:
+    from dcinverse.inference.boltzmann import learn  # Loads Numba, which small fits do without.
+
+    check, rounds = learn(targets, _starts(targets, data), effort)
+    converged = check.within(1)
+    agreement = (
+        f"New chains of the model differ from the data's means and correlations by "
+        f"{check.misfit:.2g} sampling errors of {targets.n_samples:,.0f} samples (root mean "
+        f"square), and by {check.worst:.2g} at worst."
+    )
+    caveats = _regularisation_caveats(targets)
+    if not converged:
+        remedy = (
+            "Raise the option effort, or use the method 'auto'; "
+            "in a strongly ordered system the chains may never mix."
+        )
+        caveats.append(Caveat(f"Boltzmann learning did not converge. {agreement} {remedy}"))
+    details = {
+        "reason": f"Maximum likelihood by Boltzmann learning. {agreement}",
+        "exact": False,
+        "converged": converged,
+        "iterations": rounds,
+        "misfit": float(check.misfit),
+        "worst_misfit": float(check.worst),
+    }
+    return Estimate(targets.model(check.weights), details, tuple(caveats))
+
+
+def _starts(targets: Targets, data: Samples | Moments) -> list[Floats]:
+    """Pseudo-likelihood is often close, but its model of neurons tends to fire all at once."""
+    from dcinverse.inference.pseudolikelihood import pseudolikelihood
+
+    starts = [targets.independent_weights()]
+    if isinstance(data, Samples):
+        fast = pseudolikelihood(data, penalty="l2", strength=2 / data.n_samples)
+        starts.append(targets.weights(fast.model))
+    return starts
+
+
 def _regularisation_caveats(targets: Targets) -> list[Caveat]:
     caveats = []
     if targets.constant.any():
@@ -70,7 +126,6 @@ def _regularisation_caveats(targets: Targets) -> list[Caveat]:
 
 def _uncertainty(model: Ising, targets: Targets, fisher: Floats) -> Uncertainty:
     coupling_errors, field_errors = targets.standard_errors(fisher)
-    n_pairs = max(1, model.n_spins * (model.n_spins - 1) // 2)
-    supported = np.abs(model.couplings) > -NormalDist().inv_cdf(0.025 / n_pairs) * coupling_errors
+    supported = supported_edges(model.couplings, coupling_errors)
     basis = "From the inverse Fisher matrix, taking the samples to be independent."
     return Uncertainty(coupling_errors, field_errors, supported, basis)

@@ -1,0 +1,56 @@
+"""Samples as lists of the spins at their rarer value, and sums over the pairs in each list.
+
+A row of k such spins costs k²/2 rather than N², which for neurons is hundreds of times less.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from dcinverse.inference.targets import Targets
+from dcinverse.jit import kernel
+from dcinverse.model import Floats, Spins
+
+
+class Events:
+    """The matrix of x_i x_j, with a row for each sample, never written out."""
+
+    def __init__(self, spins: Spins, targets: Targets) -> None:
+        self._targets, self.n_rows = targets, len(spins)
+        places = np.flatnonzero(spins != targets.common_values.astype(np.int8))
+        starts = np.searchsorted(places, np.arange(len(spins) + 1) * targets.n_spins)
+        self._lists = starts.astype(np.uint64), (places % targets.n_spins).astype(np.uint32)
+
+    def times(self, weights: Floats) -> Floats:
+        """Σ_{i≤j} weights_ij x_i x_j in each row."""
+        totals = np.empty(self.n_rows)
+        _gather(*self._lists, self._targets.matrix(weights), totals)
+        return totals
+
+    def mean(self, values: Floats | None = None) -> Floats:
+        """The mean over the rows of x_i x_j, or of `values` times it."""
+        sums = np.zeros(2 * [self._targets.n_spins])
+        _scatter(*self._lists, np.ones(self.n_rows) if values is None else values, sums)
+        return sums[self._targets.pairs] / self.n_rows
+
+
+@kernel
+def _gather(starts: Any, spins: Any, matrix: Any, totals: Any) -> None:
+    for row in range(len(totals)):
+        total = 0.0
+        for first in range(starts[row], starts[row + 1]):
+            line, part = matrix[spins[first]], 0.0
+            for second in range(first, starts[row + 1]):
+                part += line[spins[second]]
+            total += part
+        totals[row] = total
+
+
+@kernel
+def _scatter(starts: Any, spins: Any, values: Any, sums: Any) -> None:
+    for row in range(len(values)):
+        value = values[row]
+        for first in range(starts[row], starts[row + 1]):
+            line = sums[spins[first]]
+            for second in range(first, starts[row + 1]):
+                line[spins[second]] += value
