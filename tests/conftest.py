@@ -10,6 +10,12 @@ settings.load_profile("seeded")
 PUBLIC_DATA = Path(os.environ.get("DCINVERSE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--installed", action="store_true", help="also install the package afresh, and test that"
+    )
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Finds a published data file by name. They are not ours to ship, so they may be absent."""

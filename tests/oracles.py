@@ -33,3 +33,20 @@ def brute_moments(model):
 def independent_samples(model, n_samples, seed=0):
     states, p = distribution(model)
     return states[np.random.default_rng(seed).choice(len(p), n_samples, p=p)].astype(np.int8)
+
+
+def decomposed(model):
+    """log Z, the means, and <s_i s_j> on each edge of a sparse model, by D-Wave's exact solver."""
+    import dimod
+    from dwave.samplers import TreeDecompositionSampler
+
+    edges = zip(*np.nonzero(np.triu(model.couplings)), strict=True)
+    couplings = {(int(i), int(j)): -model.couplings[i, j] for i, j in edges}
+    problem = dimod.BinaryQuadraticModel.from_ising(dict(enumerate(-model.fields)), couplings)
+    info = TreeDecompositionSampler().sample(problem, beta=1.0, marginals=True).info
+    means = np.array([2 * info["variable_marginals"][i] - 1 for i in range(model.n_spins)])
+    products = {
+        edge: sum(a * b * p for (a, b), p in table.items())
+        for edge, table in info["interaction_marginals"].items()
+    }
+    return info["log_partition_function"], means, products

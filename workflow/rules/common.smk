@@ -1,5 +1,6 @@
 # Reads the config, and answers the rules' questions about their jobs.
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from snakemake.settings.types import DeploymentMethod
 from dcinverse.bundle import ROOT
 from dcinverse.errors import DcinverseError
 from dcinverse.sweep.config import load_config
-from dcinverse.sweep.housekeeping import prune, python_command
+from dcinverse.sweep.housekeeping import interpreter_variables, prune
 from dcinverse.sweep.methods import rule_name
 from dcinverse.sweep.plan import Plan
 from dcinverse.sweep.stages import STORE, as_json, batch_named
@@ -20,14 +21,17 @@ except DcinverseError as error:
 plan = Plan(setup)
 
 ENVIRONMENT = str(ROOT / "envs" / "dcinverse.yaml")
-PYTHON = python_command(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
-# Snakemake holds BLAS and OpenMP to a job's threads, but not Numba.
+in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+os.environ.update(interpreter_variables(in_conda))
+
+# Snakemake holds BLAS and OpenMP to a job's threads, but not Numba. -P keeps a user's numpy.py,
+# or the like, off the import path.
 STEP = (
-    "NUMBA_NUM_THREADS={threads} {PYTHON} -m dcinverse.steps.{params.step} "
-    "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime} "
+    'NUMBA_NUM_THREADS={threads} "$DCINVERSE_PYTHON" -P -m dcinverse.steps.{params.step} '
+    "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime}"
 )
-RUN_STAGE = STEP + "--settings {params.settings:q} --input {input:q}"
-RUN_PRODUCT = STEP + "--manifest {input.manifest:q}"
+RUN_STAGE = f"{STEP} --settings {{params.settings:q}} --input {{input:q}}"
+RUN_PRODUCT = f"{STEP} --manifest {{input.manifest:q}}"
 
 
 wildcard_constraints:

@@ -16,7 +16,7 @@ def read_numbered_edges(path: str | Path) -> tuple[int, list[tuple[int, int]]]:
         lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it as that.") from None
-    edges = []
+    edges: list[list[str]] = []
     for number, line in enumerate(lines, start=1):
         ends = re.findall(r"[^\s,;]+", line.partition("#")[0])
         if not ends or (not edges and [end.lower() for end in ends] == ["source", "target"]):

@@ -80,7 +80,8 @@ def shade_unmixed(axes: Axes, tallies: Mapping[float, Tally]) -> bool:
 def scale_errors(axes: Axes, curves: Sequence[Curve], logarithmic: bool) -> None:
     """Set the y axis so that a method that diverges does not flatten the others.
 
-    An error of 1 is that of answering zero. A linear axis turns logarithmic above it.
+    Where errors grow large, a linear axis bends smoothly into a logarithmic one. A thin line
+    marks an error of 1, that of answering zero.
     """
     means = np.concatenate([curve.mean for curve in curves])
     means = means[means > 0]
@@ -98,11 +99,11 @@ def scale_errors(axes: Axes, curves: Sequence[Curve], logarithmic: bool) -> None
         axes.set_ylim(-0.03 * top, 1.1 * top)
         axes.yaxis.set_major_locator(MaxNLocator(5))
     else:
-        decades = np.log10(1.5 * top)
-        axes.set_yscale("symlog", linthresh=1, linscale=max(1, decades))
-        axes.set_ylim(-0.05, 1.5 * top)
-        above = 10 ** np.arange(1, int(decades) + 1) if decades > 1.3 else [2, 5, 10]
-        axes.set_yticks([0, 0.5, 1, *(tick for tick in above if tick < 1.5 * top)])
+        axes.set_yscale("asinh", linear_width=0.2)
+        axes.set_ylim(-0.04, 1.5 * top)
+        ticks = [0, 0.3, 1, 3, 10, 30, 100, *10 ** np.arange(3, np.log10(top) + 1)]
+        axes.set_yticks([tick for tick in ticks if tick < 1.5 * top])
+        axes.set_yticks([], minor=True)
         axes.yaxis.set_major_formatter(FuncFormatter(_plain_number))
     if axes.get_ylim()[0] < 1 < axes.get_ylim()[1]:
         axes.axhline(1, color="0.7", linewidth=0.5, zorder=1)

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from string import ascii_lowercase
 from typing import Any, Literal
 
@@ -66,6 +66,7 @@ class Cell:
     title: str
     beta: float | None = None
     samples: int | None = None
+    lowest: bool = False
 
 
 def draw_figure(
@@ -89,17 +90,27 @@ def draw_figure(
             axes.set_title(_wrapped(cell.title, 104 // n_columns), loc="left")
             if c == 0 or cell.metric != row[0].metric:
                 axes.set_ylabel(_AXIS_LABELS[cell.metric])
-            if r + 1 == len(rows) or (any(below.title for below in rows[r + 1]) and len(rows) < 6):
+            if cell.lowest:
                 axes.set_xlabel(r"$\beta$" if cell.beta is None else "samples, $M$")
-    entries = painter.legend()
-    columns = math.ceil(len(entries) / math.ceil(sum(len(e) + 8 for e in entries) / 120)) or 1
-    figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1.2
-    )
+    figure.align_ylabels()
+    _add_legend(figure, painter.legend())
     if quick:
         note = "Quick preset: fewer instances and shorter chains than the full run"
         figure.suptitle(note, color="#AA3311", fontsize=8, fontweight="bold")
     return figure
+
+
+def _add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+    rows = math.ceil(sum(len(label) + 7 for label in entries) / 135)
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=math.ceil(len(entries) / rows),
+        columnspacing=1,
+        handlelength=1.7,
+        handletextpad=0.4,
+    )
 
 
 def _arrange(summary: Summary, panels: Sequence[Panel], layout: Layout) -> list[list[Cell]]:
@@ -123,21 +134,24 @@ def _arrange(summary: Summary, panels: Sequence[Panel], layout: Layout) -> list[
                 ]
             )
             continue
-        column = []
+        column: list[Cell] = []
         for metric in ("delta_j", "delta_h"):
             for size in sizes:
                 lines = [title] * (not column) + [f"M = {size:,}"] * (len(sizes) > 1)
                 column.append(Cell(panel, metric, "\n".join(lines), samples=size))
         against_beta.append(column)
     if len(against_beta) == 1 and len(against_beta[0]) == 2:
-        return against_beta + rows
+        return [[replace(cell, lowest=True) for cell in against_beta[0]], *rows]
     return _in_rows(against_beta) + rows
 
 
 def _in_rows(columns: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
     rows = []
     for start in range(0, len(columns), _MOST_COLUMNS):
-        block = columns[start : start + _MOST_COLUMNS]
+        block = [
+            [*column[:-1], replace(column[-1], lowest=True)]
+            for column in columns[start : start + _MOST_COLUMNS]
+        ]
         for depth in range(max(map(len, block))):
             rows.append([column[depth] for column in block if depth < len(column)])
     return rows
@@ -220,7 +234,7 @@ class _Painter:
         parts = {label: curve.up_to(limit) for label, curve in curves.items()}
         if not any((part.mean > 0).any() for part in parts.values()):
             return
-        inset = axes.inset_axes((0.12, 0.62, 0.3, 0.37))
+        inset = axes.inset_axes((0.09, 0.62, 0.22, 0.37))
         for label, part in parts.items():
             draw_curve(inset, part, self.looks[label])
         for line in inset.lines:
@@ -228,6 +242,6 @@ class _Painter:
         inset.set_yscale("log")
         inset.yaxis.set_major_locator(LogLocator(numticks=4))
         inset.yaxis.set_minor_locator(NullLocator())
-        inset.xaxis.set_major_locator(MaxNLocator(3))
+        inset.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         inset.tick_params(labelsize=6, length=1.5, pad=1)
         inset.spines[:].set_visible(True)

@@ -18,7 +18,7 @@ def main(job: Job) -> None:
     method = job.settings["method"]
     infer = partial(call_method, load_method(job.settings), method["needs"], **method["options"])
     truths = dict(read_models(job.inputs[1])) if method["true_graph"] else {}
-    rows = []
+    rows: list[dict[str, Any]] = []
     for instance, beta, data in _cases(job):
         told = {"graph": truths[instance].couplings != 0} if truths else {}
         with job.kernel():

@@ -1,7 +1,7 @@
 """What every step shares: its arguments, its log, and one plain message when it fails."""
 
 import json
-import resource
+import re
 import sys
 import time
 import traceback
@@ -86,12 +86,19 @@ def _disk_trouble(error: OSError, path: Path) -> str:
     )
 
 
-def _usage(job: Job, granted_mb: int, granted_minutes: int) -> dict[str, float]:
-    used = resource.getrusage(resource.RUSAGE_SELF)
+def _usage(job: Job, granted_mb: int, granted_minutes: int) -> dict[str, float | None]:
     return {
-        "cpu_seconds": round(used.ru_utime + used.ru_stime, 2),
+        "cpu_seconds": round(time.process_time(), 2),
         "kernel_seconds": round(job.kernel_seconds, 2),
-        "peak_mb": round(used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)),
+        "threads": _process_status("Threads"),
+        "peak_mb": (peak_kb := _process_status("VmHWM")) and round(peak_kb * 1024 / 1e6),
         "granted_mb": granted_mb,
         "granted_minutes": granted_minutes,
     }
+
+
+def _process_status(name: str) -> int | None:
+    """On Linux. The portable getrusage would count the memory of the parent, Snakemake."""
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(rf"^{name}:\s*(\d+)", status.read_text(), re.MULTILINE)
+    return int(found[1]) if found else None

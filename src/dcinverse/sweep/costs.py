@@ -73,7 +73,7 @@ def inference_cost(experiment: Experiment, recipe: Recipe) -> Cost:
 
 def fit_cost(recipe: Recipe, n: int, samples: int) -> Cost:
     seconds = 2e-3 + 1e-10 * n**3 + 1e-7 * n**2 + 3e-9 * samples * n
-    work = 100 * n**2 + 3 * samples * n
+    work = 100.0 * n**2 + 3 * samples * n
     if recipe.base == "ml":
         seconds += 2 ** (n - 20) if n <= 24 else 0.03 * n**2
         work += 32 * 2**n if n <= 24 else 8 * min(n**4, 3e8) + 2e8

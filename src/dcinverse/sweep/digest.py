@@ -40,7 +40,7 @@ class _Statement:
         nodes = list(_walk_code(self.node))
         imports = self.module.imports | dict(self.module.imports_among(nodes))
         attributes = {id(node.value): node for node in nodes if isinstance(node, ast.Attribute)}
-        found = set()
+        found: set[Symbol] = set()
         for node in nodes:
             if not isinstance(node, ast.Name):
                 continue

@@ -1,6 +1,5 @@
 """The workflow's dealings with its own folder."""
 
-import shlex
 import sys
 from pathlib import Path
 
@@ -9,17 +8,17 @@ from dcinverse.sweep.plan import Plan
 from dcinverse.sweep.stages import STORE
 
 
-def python_command(in_conda: bool) -> str:
-    """The interpreter of the jobs. -P keeps a user's numpy.py or the like off its path."""
+def interpreter_variables(in_conda: bool) -> dict[str, str]:
+    """The jobs' Python goes by the environment: in their command, moving it would rerun them."""
     if not in_conda:
-        return f"{shlex.quote(sys.executable)} -P"
+        return {"DCINVERSE_PYTHON": sys.executable}
     # The conda environment holds the libraries alone; a link lends it this very package.
     link = Path(".snakemake/package/dcinverse").absolute()
     if link.resolve() != PACKAGE.resolve():
         link.parent.mkdir(parents=True, exist_ok=True)
         link.unlink(missing_ok=True)
         link.symlink_to(PACKAGE)
-    return f"PYTHONPATH={shlex.quote(str(link.parent))} python -P"
+    return {"DCINVERSE_PYTHON": "python", "PYTHONPATH": str(link.parent)}
 
 
 def prune(plan: Plan) -> str:
