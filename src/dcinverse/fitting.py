@@ -165,7 +165,8 @@ def _filling_note(dataset: Dataset, completion: Completion) -> str:
         f"The data have {counted(sum(gaps), 'missing value')}, most of all in "
         f"{listing((f'{name} ({-n:,})' for n, name in worst[:3]))}. They were filled in from the "
         "rest of their rows, which assumes that a value's absence does not depend on the value "
-        f"itself. The data are worth about {counted(completion.samples.n_samples, 'full row')}."
+        f"itself. A typical coupling is known as well as from "
+        f"{counted(completion.samples.n_samples, 'complete sample')}."
     )
 
 

@@ -142,7 +142,10 @@ def _trust(q: Floats, share: float, scores: Floats) -> Floats:
     """
     allowed = np.sqrt(q * (1 / share - 1 + q))
     shrinkage = np.clip((allowed - q) / np.maximum(1 - q, 1e-12), 0, 1)
-    return np.where(scores > 6 + 4 * np.log(len(q)), 1, shrinkage)
+    threshold = 6 + 4 * np.log(len(q))
+    # The more of the other pairs are coupled, the less evidence it takes.
+    threshold *= np.mean(scores[q >= np.median(q)] < threshold) ** 2
+    return np.where(scores > threshold, 1, shrinkage)
 
 
 def _seldom_paired(paired: Floats, total: float) -> tuple[Caveat, ...]:

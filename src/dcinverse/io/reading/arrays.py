@@ -1,18 +1,16 @@
 """Arrays, sparse matrices and data frames, whether in memory or from a file."""
 
-from collections.abc import Iterable, Sequence
-from math import prod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.errors import InputError
+from dcinverse.io.reading.compacting import smallest_type
 from dcinverse.io.reading.options import ReadOptions
 from dcinverse.io.reading.orientation import spin_axis
 from dcinverse.io.reading.table import Cells, Column, Table, cells_of
-
-BLOCK_VALUES = 2**20
 
 
 def table_of_object(data: Any, options: ReadOptions) -> Table:
@@ -64,36 +62,11 @@ def table_of_columns(data: dict[Any, Any], options: ReadOptions) -> Table:
     return _table(list(map(str, data)), columns, options)
 
 
-def compacted(blocks: Iterable[NDArray[Any]], shape: tuple[int, ...]) -> NDArray[Any]:
-    """Consecutive blocks of values as one array, of the smallest type that holds them exactly."""
-    whole: NDArray[Any] = np.empty(prod(shape), np.int8)
-    end = 0
-    for block in blocks:
-        kind = np.promote_types(whole.dtype, _smallest_type(block))
-        if kind != whole.dtype:
-            wider = np.empty(whole.size, kind)
-            wider[:end] = whole[:end]
-            whole = wider
-        whole[end : end + block.size] = block.ravel()
-        end += block.size
-    if end < whole.size:
-        raise InputError(f"the file is truncated: it has {end:,} of its {whole.size:,} values.")
-    return whole.reshape(shape)
-
-
-def _smallest_type(block: NDArray[Any]) -> Any:
-    with np.errstate(invalid="ignore", over="ignore"):
-        for kind in (np.int8, np.float16) if block.dtype.kind in "biuf" else ():
-            if np.array_equal(block.astype(kind), block, equal_nan=kind is np.float16):
-                return kind
-    return block.dtype
-
-
 def _dense(matrix: Any, options: ReadOptions) -> NDArray[Any]:
     spin_axis(matrix.shape if matrix.ndim > 1 else (*matrix.shape, 1), options)
     matrix = matrix.tocsr(copy=True)
     matrix.sum_duplicates()
-    small = _smallest_type(matrix.data) is np.int8
+    small = smallest_type(matrix.data) is np.int8
     return (matrix.astype(np.int8) if small else matrix).toarray()
 
 

@@ -12,14 +12,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from dcinverse.errors import InputError
-from dcinverse.io.reading.arrays import (
-    BLOCK_VALUES,
-    as_text,
-    compacted,
-    table_of_array,
-    table_of_object,
-)
+from dcinverse.io.reading.arrays import as_text, table_of_array, table_of_object
 from dcinverse.io.reading.choosing import choose
+from dcinverse.io.reading.compacting import BLOCK_VALUES, compacted
 from dcinverse.io.reading.moments import moments_among
 from dcinverse.io.reading.options import ReadOptions
 from dcinverse.io.reading.orientation import spin_axis
@@ -90,7 +85,7 @@ def read_mat(file: File, options: ReadOptions) -> Table | Dataset:
     def load(name: str) -> Any:
         return loadmat(_rewound(file), variable_names=[name])[name]
 
-    entries = {}
+    entries: dict[str, Entry] = {}
     for name, shape, kind in whosmat(file):
         if kind == "struct" and prod(shape) == 1:
             record = load(name)[0, 0]

@@ -49,7 +49,7 @@ class Lines:
         try:
             while block := text.readlines(_BLOCK_CHARACTERS):
                 advance(sum(map(len, block)))
-                if not number and _CONTROL.search("".join(block)[:4096]):
+                if not number and _is_binary("".join(block)[:4096]):
                     raise InputError("this is neither text nor a format that dcinverse reads.")
                 for line in block:
                     number += 1
@@ -69,6 +69,9 @@ class Lines:
         if not (runs := _UNDECODED.findall(line)):
             return line
         raw = line.encode(errors="surrogateescape")
+        if len("".join(runs)) == 1 and len(raw) - len(line) > 1:
+            self.warnings = self.warnings or (f"Line {number} has a byte that is not UTF-8.",)
+            return raw.decode(errors="replace")
         words = re.split(rb"[\s,;\"]+", raw)
         word = max(words, key=lambda word: sum(byte > 127 for byte in word))[:24]
         if max(map(len, runs)) > 2 or sum(byte > 127 for byte in word) > max(2, len(word) / 2):
@@ -84,6 +87,10 @@ class Lines:
             f"encoding, as in {remedy('encoding', 'cp1250')}.",
         )
         return raw.decode("cp1252", "replace")
+
+
+def _is_binary(start: str) -> bool:
+    return len(_CONTROL.findall(start)) > max(2, len(start) / 100)
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """Lists of the items present in each sample, such as the mutated genes of each patient."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -62,11 +63,10 @@ def _items(cells: Sequence[str]) -> list[str]:
 def _samples(rows: Iterable[Row], options: ReadOptions) -> tuple[list[set[str]], list[str]]:
     """The items of each sample, without the ids that may start the lines."""
     numbered = [(number, _items(cells)) for number, cells in rows if not cells[0].startswith("#")]
-    n_skipped = _lines_above(numbered, options.header)
-    lists = [items for _, items in numbered[n_skipped:]]
+    lists = [items for _, items in _in_one_spelling(_without_titles(numbered, options.header))]
     notes = ["each line lists the items present"]
-    if n_skipped:
-        notes.append(f"skipped {counted(n_skipped, 'line')} above the data")
+    if n_skipped := len(numbered) - len(lists):
+        notes.append(f"skipped {counted(n_skipped, 'line')} of title or header")
     firsts = Counter(items[0] for items in lists)
     only_first = not any(item in firsts for items in lists for item in items[1:])
     in_pairs = all(len(items) == 2 for items in lists)
@@ -80,14 +80,26 @@ def _samples(rows: Iterable[Row], options: ReadOptions) -> tuple[list[set[str]],
     return [set(items) for items in lists], notes
 
 
-def _lines_above(rows: Sequence[Row], header: bool | None) -> int:
-    """A title is one field with a blank line under it; a header starts with a word like "id"."""
-    titled = len(rows) > 2 and len(rows[0][1]) == 1 and rows[1][0] > rows[0][0] + 1
-    titled = titled and " " in rows[0][1][0]
+def _without_titles(rows: list[Row], header: bool | None) -> list[Row]:
+    """A title is a lone field, set off by a blank line or unlike the ids around it."""
+    ids = [items[0] for _, items in rows[1:] if len(items) > 1]
+    if len(ids) > 2 and all(any(map(str.isdigit, name)) for name in ids):
+        rows = [row for row in rows if len(row[1]) > 1 or any(map(str.isdigit, row[1][0]))]
+    if len(rows) > 2 and len(rows[0][1]) == 1 and rows[1][0] > rows[0][0] + 1:
+        rows = rows[" " in rows[0][1][0] :]
     if header is None and rows:
-        first = rows[titled][1][0]
-        header = is_label_heading(first) and not any(map(str.isdigit, first))
-    return titled + bool(header)
+        header = is_label_heading(rows[0][1][0])
+    return rows[bool(header) :]
+
+
+def _in_one_spelling(rows: list[Row]) -> list[Row]:
+    """Items that differ only in letter case are one, spelt the commonest way."""
+    times = Counter(item for _, items in rows for item in items)
+    keys = {item: unicodedata.normalize("NFC", item).casefold() for item in times}
+    # Short symbols, such as the alleles A and a, do differ by their case.
+    spellings = {keys[item]: item for item in sorted(times, key=times.__getitem__)}
+    usual = {item: spellings[keys[item]] if len(item) > 2 else item for item in times}
+    return [(number, [usual[item] for item in items]) for number, items in rows]
 
 
 def _check_rarity(times: Counter[str], n_samples: int) -> None:

@@ -57,7 +57,7 @@ def check_orientation(
         return
     if n_columns >= (2 if rows_only_named else _SUSPICIOUSLY_WIDE) * max(n_rows, 2):
         raise InputError(
-            f"there are {counted(n_rows, 'row')} and {n_columns:,} columns. If each row is a "
+            f"the data have {counted(n_rows, 'row')} and {n_columns:,} columns. If each row is a "
             f"variable, give {remedy('transpose', True)}; if there really are so few samples, "
             f"give {remedy('transpose', False)}."
         )

@@ -20,6 +20,8 @@ def describes_rows(column: Column, others: Sequence[Column], options: ReadOption
         return "ids" if _is_unique(column) else "labels"
     if is_count_heading(column.heading) or is_weight_heading(column.heading):
         return None
+    if column.number == 1 and not column.heading and others[-1].heading and _is_unique(column):
+        return "ids"  # The row names of R and pandas.
     if column.words:
         return "ids" if _is_unique(column) and 2 * len(column.words) > column.n_distinct else None
     if _is_unique(column) and _is_index(column, others, options):

@@ -10,13 +10,14 @@ from dcinverse.errors import InputError
 from dcinverse.io.reading.layout import Layout, find_layout, is_comment
 from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.orientation import check_orientation, check_width
-from dcinverse.io.reading.splitting import Row
+from dcinverse.io.reading.splitting import Row, Splitter
 from dcinverse.io.reading.table import Cells, Column, Table, cells_of, check_size, joined
+from dcinverse.model import Floats
 from dcinverse.text import counted
 
 _HEAD_ROWS, _HEAD_CELLS = 200, 2_000_000
 _BLOCK_CELLS = 2**17
-_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
+_TOTALS = ("total", "totals", "grand total", "sum", "mean")
 
 
 def head_of(rows: Iterator[Row]) -> list[Row]:
@@ -33,68 +34,99 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
     return head
 
 
-def table_of_rows(rows: Iterator[Row], options: ReadOptions) -> Table:
-    head = head_of(rows)
+def table_of_rows(head: list[Row], rest: Iterator[Row], options: ReadOptions) -> Table:
     layout = find_layout(head, options.header)
     if layout.start == len(head):
         raise InputError("there are no rows of data, only a header or other text.")
-    notes = ["names from the header"] if layout.header and not options.transpose else []
+    body = _Body(head[layout.start :], rest, layout, has_totals=not options.transpose)
     if n_titles := layout.start - (layout.header is not None):
-        notes.append(f"skipped {counted(n_titles, 'other line')} above the data")
-    lines = array("q")
-    body = _checked(chain(head[layout.start :], rows), layout, lines, notes)
+        body.notes.append(f"skipped {counted(n_titles, 'line')} above the data")
     if options.transpose:
-        columns = [_row_as_column(i + 1, cells, layout) for i, cells in enumerate(body)]
-        return Table(columns, notes=(*notes, "variables in rows"))
+        columns = [_row_as_column(i + 1, cells, layout) for i, cells in enumerate(body.rows())]
+        return Table(columns, notes=("variables in rows", *body.notes))
     check_width(layout.width, options)
     headings = layout.header or [""] * layout.width
-    columns = [Column(j + 1, headings[j], *cells) for j, cells in enumerate(_columns(body, layout))]
+    columns = [Column(j + 1, headings[j], *cells) for j, cells in enumerate(body.columns())]
     rows_only_named = layout.n_labels > 0 and bool(columns[0].words) and not layout.header
-    check_orientation(len(lines), layout.width, options, rows_only_named=rows_only_named)
-    return Table(columns, lines=np.array(lines), notes=tuple(notes))
+    check_orientation(len(body.lines), layout.width, options, rows_only_named=rows_only_named)
+    named = "names from the header" if layout.header else "no header"
+    return Table(columns, lines=np.array(body.lines), notes=(named, *body.notes))
 
 
-def _checked(
-    rows: Iterable[Row], layout: Layout, lines: "array[int]", notes: list[str]
-) -> Iterator[list[str]]:
-    """Rows of the right width, without comments or a closing total. Fills `lines` and `notes`."""
-    rows = (row for row in rows if not is_comment(row[1]))
-    current = next(rows, None)
-    while current:
-        (number, cells), current = current, next(rows, None)
-        if current is None and lines and cells[0].strip(" :").casefold() in _TOTALS:
-            notes.append(f"skipped the {cells[0].strip()!r} on line {number}")
-        elif len(cells) == layout.width or not cells[0].startswith("#"):
-            if len(cells) != layout.width:
-                _check_ragged(number, cells, layout, first=not lines, last=current is None)
-                cells = (cells + [""] * layout.width)[: layout.width]
-            lines.append(number)
-            check_size(len(lines) * layout.width)
+class _Body:
+    """The rows of data. Reading them fills in the `lines` that they came from, and `notes`."""
+
+    def __init__(
+        self, head: list[Row], rest: Iterator[Row], layout: Layout, has_totals: bool
+    ) -> None:
+        self.head, self.rest, self.layout = head, rest, layout
+        self.lines, self.notes = array("q"), list[str]()
+        labels = {cells[0].strip().casefold() for _, cells in head[:-1]}
+        self.totals = set(_TOTALS) - labels if has_totals else set()
+
+    def rows(self) -> Iterator[list[str]]:
+        return self._checked(chain(self.head, self.rest))
+
+    def columns(self) -> Iterator[Cells]:
+        pieces: list[list[Cells]] = [[] for _ in range(self.layout.width)]
+        for block in self._blocks():
+            for column, cells in zip(pieces, block, strict=False):
+                column.append(cells)
+        for column in pieces:
+            yield joined(column)
+            column.clear()
+
+    def _blocks(self) -> Iterator[Iterable[Cells]]:
+        width, rest = self.layout.width, self.rest
+        size = max(_BLOCK_CELLS // width, 300)
+        yield map(cells_of, zip(*self._checked(self.head), strict=True))
+        while True:
+            if isinstance(rest, Splitter) and (plain := rest.take_numbers(size, width)):
+                first, numbers = plain
+                self.lines.extend(range(first, first + len(numbers)))
+                check_size(len(self.lines) * width)
+                yield _narrowed(numbers)
+            elif rows := list(islice(rest, size)):
+                yield map(cells_of, zip(*self._checked(rows), strict=True))
+            else:
+                return
+
+    def _checked(self, rows: Iterable[Row]) -> Iterator[list[str]]:
+        """Rows of the right width, without comments or a total."""
+        width = self.layout.width
+        rows = iter(rows)
+        for number, cells in rows:
+            if is_comment(cells) or (len(cells) != width and cells[0].startswith("#")):
+                continue
+            if self.lines and cells[0].strip(" :").casefold() in self.totals:
+                self.notes.append(f"skipped the {cells[0].strip()!r} on line {number}")
+                continue
+            if len(cells) != width:
+                if len(cells) < self.layout.filled or any(map(str.strip, cells[width:])):
+                    last = next(chain(rows, self.rest), None) is None
+                    raise InputError(_ragged(number, len(cells), width, not self.lines, last))
+                cells = (cells + [""] * width)[:width]
+            self.lines.append(number)
+            check_size(len(self.lines) * width)
             yield cells
 
 
-def _check_ragged(number: int, cells: list[str], layout: Layout, first: bool, last: bool) -> None:
-    if len(cells) >= layout.filled and not any(map(str.strip, cells[layout.width :])):
-        return
+def _ragged(number: int, found: int, width: int, first: bool, last: bool) -> str:
     advice = f"Mend it or, if each line lists the items present, give {remedy('format', 'items')}."
-    if last and len(cells) < layout.width:
+    if last and found < width:
         advice = "The file looks truncated: copy it again, or remove that line."
     elif first:
         advice = f"If it is not data, ignore it with {remedy('skip_rows', number)}."
-    raise InputError(
-        f"line {number} has {counted(len(cells), 'value')} where most lines have {layout.width}. "
-        + advice
-    )
+    return f"line {number} has {counted(found, 'value')} where most lines have {width}. {advice}"
 
 
-def _columns(body: Iterator[list[str]], layout: Layout) -> Iterator[Cells]:
-    pieces: list[list[Cells]] = [[] for _ in range(layout.width)]
-    while block := list(islice(body, max(_BLOCK_CELLS // layout.width, 300))):
-        for column, texts in zip(pieces, zip(*block, strict=True), strict=True):
-            column.append(cells_of(texts))
-    for column in pieces:
-        yield joined(column)
-        column.clear()
+def _narrowed(numbers: Floats) -> list[Cells]:
+    """The columns of a block, in a byte a cell where that is exact."""
+    with np.errstate(invalid="ignore"):
+        small = numbers.astype(np.int8)
+    exact = (small == numbers).all(axis=0)
+    columns = enumerate(np.ascontiguousarray(small.T))
+    return [(column if exact[j] else numbers[:, j].copy(), None) for j, column in columns]
 
 
 def _row_as_column(number: int, cells: Sequence[str], layout: Layout) -> Column:

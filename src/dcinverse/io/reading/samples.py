@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.errors import InputError, listing
-from dcinverse.io.reading.coding import code
+from dcinverse.io.reading.coding import Coding, code
 from dcinverse.io.reading.headings import is_count_heading, is_label_heading
 from dcinverse.io.reading.options import ReadOptions, remedy, split_words
 from dcinverse.io.reading.roles import describes_rows, evident_counts, weights_in
@@ -25,44 +25,27 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
     """The dataset's summary lacks its opening words, which name the source."""
     names = given_names(options)
     columns = _prepared(table, names, options)
-    counts = _counts_column(columns, options, numbered)
     kept = [columns[j] for j in selected([c.name for c in columns], options, numbered)]
-    notes, warnings = list(table.notes), list(table.warnings)
-    aside = {} if options.columns else dict.fromkeys(set(columns) - set(kept), "as asked")
-    if counts:
-        kept = [column for column in kept if column.number != counts.number]
-
+    dropped = set() if options.columns else set(columns) - set(kept)
+    counts = _counts_column(columns, kept, options, numbered)
+    kept = [column for column in kept if not counts or column.number != counts.number]
     if plain := _plain_spins(table, kept, options):
-        spins, note = plain
-        notes.insert(0, note)
+        spins, coding = plain[0], Coding(notes=[plain[1]])
     else:
-        counts = counts or (None if options.columns else evident_counts(kept))
-        kept = [column for column in kept if column is not counts]
-        aside |= _not_variables(kept, options)
-        coding = code([column for column in kept if column not in aside], table, options)
+        coding = _coded(kept, table, options)
         kept, spins = list(coding.spins), _side_by_side(list(coding.spins.values()))
-        aside |= coding.aside
-        notes[:0] = coding.notes
-        warnings += coding.warnings
-    if empty := [
-        c.name for c, reason in aside.items() if reason == "empty" and _is_real(c, table, kept)
-    ]:
-        warnings.append(f"Columns with no values were left out: {listing(empty)}.")
-    aside = {c: why for c, why in aside.items() if why != "empty" or c.name in empty}
-
     row_weights = _weights(weights, weights_in(counts, table, options) if counts else None, table)
     samples = Samples(spins, _scaled(row_weights, options))
+    notes, final = [*coding.notes, *table.notes], _final_names(kept, names, len(columns))
     if counts:
         notes.append(f"{counted(table.n_rows, 'row')} counted by column {counts.name}")
-    final = _final_names(kept, names, len(columns))
     if options.min_count:
         samples, final = _without_rare(samples, final, options.min_count, notes)
-    if aside:
+    if aside := coding.aside | dict.fromkeys(dropped, "as asked"):
         ordered = sorted(aside, key=lambda column: column.number)
-        notes.append(
-            f"set aside {listing(f'{column.name} ({aside[column]})' for column in ordered)}"
-        )
-    return Dataset(samples, final, "; ".join(notes), tuple(warnings))
+        reasons = (f"{c.heading or f'column {c.number}'} ({aside[c]})" for c in ordered)
+        notes.append(f"set aside {listing(reasons)}")
+    return Dataset(samples, final, "; ".join(notes), (*table.warnings, *coding.warnings))
 
 
 def _prepared(table: Table, names: Sequence[str], options: ReadOptions) -> list[Column]:
@@ -76,10 +59,10 @@ def _prepared(table: Table, names: Sequence[str], options: ReadOptions) -> list[
 
 
 def _counts_column(
-    columns: Sequence[Column], options: ReadOptions, numbered: bool
+    columns: Sequence[Column], kept: Sequence[Column], options: ReadOptions, numbered: bool
 ) -> Column | None:
     if options.counts is None:
-        return None
+        return None if options.columns else evident_counts(kept)
     found = find_columns([options.counts], [column.name for column in columns], numbered)
     if len(found) > 1:
         raise InputError(f"counts must be one column, but {options.counts!r} is {len(found)}.")
@@ -87,14 +70,17 @@ def _counts_column(
     return replace(columns[found[0]], missing=frozenset())
 
 
-def _not_variables(columns: Sequence[Column], options: ReadOptions) -> dict[Column, str]:
-    reasons = {}
-    for column in columns:
-        if not column.n_present:
-            reasons[column] = "empty"
-        elif not options.columns and (reason := describes_rows(column, columns, options)):
-            reasons[column] = reason
-    return reasons
+def _coded(columns: Sequence[Column], table: Table, options: ReadOptions) -> Coding:
+    """The coding of the columns that are neither empty nor ids or labels."""
+    filled = [column for column in columns if column.n_present]
+    reasons = {c: None if options.columns else describes_rows(c, filled, options) for c in filled}
+    coding = code([column for column in filled if not reasons[column]], table, options)
+    coding.aside |= {column: reason for column, reason in reasons.items() if reason}
+    if empty := [c for c in columns if not c.n_present and _is_real(c, table, filled)]:
+        coding.aside |= dict.fromkeys(empty, "empty")
+        names = listing(column.name for column in empty)
+        coding.warnings.append(f"Columns with no values were left out: {names}.")
+    return coding
 
 
 def _is_real(empty: Column, table: Table, variables: Sequence[Column]) -> bool:

@@ -2,8 +2,13 @@
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from dcinverse.errors import InputError
 from dcinverse.io.reading.values import value_of
@@ -28,13 +33,55 @@ def find_delimiter(lines: Sequence[str]) -> str:
     return best if scores[best] > 0.5 or scores[best] > _cleanness(lines, " ") else " "
 
 
-def split(lines: Iterable[str], delimiter: str, skip: int = 0) -> Iterator[Row]:
-    """The rows after the first `skip` lines, without the blank ones."""
-    spaced = delimiter == " "
-    rows = enumerate(map(_split_at_spaces, lines), 1) if spaced else _split_at(lines, delimiter)
-    for number, cells in rows:
-        if number > skip and any(map(str.strip, cells)) and not cells[0].startswith("```"):
-            yield number, cells
+class Splitter:
+    """Iterates over the rows after the first `skip` lines, without the blank ones."""
+
+    def __init__(self, lines: Iterable[str], delimiter: str, skip: int = 0) -> None:
+        self._lines, self._waiting = iter(lines), deque[str]()
+        self._delimiter, self._skip, self._number = delimiter, skip, 0
+        self._cells: Iterator[list[str]] = map(_split_at_spaces, self._feed())
+        if delimiter != " ":
+            self._cells = csv.reader(self._feed(), delimiter=delimiter, skipinitialspace=True)
+
+    def __iter__(self) -> "Splitter":
+        return self
+
+    def __next__(self) -> Row:
+        while True:
+            number = self._number + 1
+            try:
+                cells = next(self._cells)
+            except csv.Error as error:
+                raise InputError(
+                    f"line {number} cannot be read ({error}); is a quote open?"
+                ) from None
+            if any(map(str.strip, cells)) and not cells[0].startswith("```"):
+                return number, cells
+
+    def take_numbers(self, n_rows: int, width: int) -> tuple[int, NDArray[Any]] | None:
+        """The short way: the next line's number and the next rows, if all are plain numbers."""
+        self._waiting.extend(islice(self._lines, max(n_rows - len(self._waiting), 0)))
+        if not self._waiting or not self._waiting[0].strip():
+            return None
+        text = "".join(self._waiting)
+        # Integers are parsed several times faster.
+        kind = np.float64 if any(mark in text for mark in ".eEnN") else np.int64
+        try:
+            delimiter = None if self._delimiter == " " else self._delimiter
+            numbers = np.loadtxt(self._waiting, kind, None, delimiter, ndmin=2)
+        except ValueError:
+            return None
+        if numbers.shape != (len(self._waiting), width):
+            return None
+        self._waiting.clear()
+        self._number += len(numbers)
+        return self._number - len(numbers) + 1, numbers
+
+    def _feed(self) -> Iterator[str]:
+        while line := (self._waiting.popleft() if self._waiting else next(self._lines, None)):
+            self._number += 1
+            if self._number > self._skip:
+                yield line
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -75,7 +122,7 @@ def split_digits(rows: Iterable[Row], index: int, length: int) -> Iterator[Row]:
 
 
 def _cleanness(lines: Sequence[str], delimiter: str) -> float:
-    rows = [cells for line in lines for _, cells in split([line], delimiter)]
+    rows = [cells for line in lines for _, cells in Splitter([line], delimiter)]
     if sum(len(cells) > 1 for cells in rows) * 2 <= len(rows):
         return 0
     texts = Counter(cell for cells in rows for cell in cells)
@@ -91,14 +138,3 @@ def _split_at_spaces(line: str) -> list[str]:
     if '"' not in line:
         return line.split()
     return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
-
-
-def _split_at(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    number = 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {number} cannot be read ({error}); is a quote left open?") from None

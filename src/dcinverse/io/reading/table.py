@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.errors import InputError
+from dcinverse.io.reading.compacting import compacted
 from dcinverse.io.reading.values import Value, text_of, value_of
 from dcinverse.limits import MAX_DATA_VALUES
 from dcinverse.model import Floats, Integers, Spins
@@ -22,6 +23,8 @@ Cells = tuple[NDArray[Any], tuple[str, ...] | None]
 
 _MOST_TALLIED = 100
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,'\s]\d{3})+")
+_THOUSANDS_OR_POINTS = re.compile(r"[1-9]\d{0,2}([.,'\s]\d{3})+")
+_MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,9 @@ class Column:
                 self.cells
             ]
         numbers = self.cells.astype(np.float64)
-        numbers[np.isin(numbers, [v for v in self.missing if isinstance(v, float)])] = np.nan
+        for code in self.missing:
+            if isinstance(code, float):
+                numbers[numbers == code] = np.nan
         return numbers
 
     def signs(self, rule: Mapping[Value, int]) -> Spins:
@@ -74,7 +79,7 @@ class Column:
         signs = np.zeros(len(cells), np.int8)
         for value, sign in rule.items():
             if not isinstance(value, str):
-                hits = np.isnan(self.numbers()) if value is None else cells == value
+                hits = np.isnan(self.numbers()) if value is None else cells == np.float64(value)
                 signs += hits * np.int8(sign)
         return signs
 
@@ -155,9 +160,9 @@ def joined(pieces: Sequence[Cells]) -> Cells:
     """The cells of one column, from its consecutive pieces."""
     if any(texts is None for _, texts in pieces):
         parts = [Column(0, "", *piece) for piece in pieces]
-        if not any(part.words for part in parts):
-            numbers = [part.numbers() if part.texts else part.cells for part in parts]
-            return np.concatenate(numbers), None
+        if not any(part.texts and part.words for part in parts):
+            numbers = (part.numbers() if part.texts else part.cells for part in parts)
+            return compacted(numbers, (sum(len(part.cells) for part in parts),)), None
     codes: dict[str, int] = defaultdict(count().__next__)
     recoded = []
     for cells, texts in pieces:
@@ -171,7 +176,9 @@ def joined(pieces: Sequence[Cells]) -> Cells:
 
 def _without_thousands_marks(texts: Sequence[str]) -> Sequence[str]:
     """Among whole numbers 1,234 is one too; among decimals it is left to be read as a decimal."""
-    grouped = {text for text in texts if _THOUSANDS.fullmatch(text.strip())}
+    # A point is taken for a mark only where some number has two of them.
+    marks = _THOUSANDS_OR_POINTS if any(map(_MILLIONS.fullmatch, texts)) else _THOUSANDS
+    grouped = {text for text in texts if marks.fullmatch(text.strip())}
     if not grouped:
         return texts
     others = [text.strip() for text in texts if text not in grouped and value_of(text) is not None]

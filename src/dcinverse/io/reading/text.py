@@ -11,7 +11,7 @@ from dcinverse.io.reading.items import looks_like_items, table_of_items
 from dcinverse.io.reading.options import ReadOptions
 from dcinverse.io.reading.rows import head_of, table_of_rows
 from dcinverse.io.reading.sources import File
-from dcinverse.io.reading.splitting import Row, digit_column, find_delimiter, split, split_digits
+from dcinverse.io.reading.splitting import Row, Splitter, digit_column, find_delimiter, split_digits
 from dcinverse.io.reading.table import Table
 
 _SNIFFED_LINES = 40
@@ -24,7 +24,7 @@ def read_text(file: File, options: ReadOptions) -> Table:
     return replace(table, warnings=table.warnings + lines.warnings)
 
 
-def rows_of(lines: Iterator[str], options: ReadOptions) -> Iterator[Row]:
+def rows_of(lines: Iterator[str], options: ReadOptions) -> Splitter:
     skip = options.skip_rows or 0
     start = list(islice(lines, skip + _SNIFFED_LINES))
     if start[skip:] and start[skip].startswith(">") and not options.format:
@@ -35,14 +35,14 @@ def rows_of(lines: Iterator[str], options: ReadOptions) -> Iterator[Row]:
     delimiter = options.delimiter or find_delimiter(start[skip:] or [""])
     if start and start[0].lower().lstrip('"').startswith("sep="):
         skip = max(skip, 1)
-    return split(chain(start, lines), delimiter, skip)
+    return Splitter(chain(start, lines), delimiter, skip)
 
 
 def table_or_items(rows: Iterator[Row], options: ReadOptions) -> Table:
     head = head_of(rows)
-    rows = chain(head, rows)
     if options.format == "items" or (options.format != "text" and looks_like_items(head)):
-        return table_of_items(rows, options)
+        return table_of_items(chain(head, rows), options)
     if digits := digit_column(head):
-        rows = split_digits(rows, *digits)
-    return table_of_rows(rows, options)
+        rows = split_digits(chain(head, rows), *digits)
+        head = head_of(rows)
+    return table_of_rows(head, rows, options)

@@ -9,6 +9,9 @@ Value = float | str | None
 
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "?", "."])
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)")
+# Spreadsheets may write a negative number as (1) or 1-, and a large one as 1,234.5 or 1.234,5.
+_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([,.' ])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 
 # Words whose sense is plain. In each pair the second becomes +1.
 WORD_PAIRS = (
@@ -42,7 +45,12 @@ def value_of(text: str) -> Value:
     word = unicodedata.normalize("NFKC", text).strip().casefold().replace("−", "-")
     if word in _MISSING:
         return None
-    number = word.replace(",", ".")
+    number = word
+    if negative := _ACCOUNTING.fullmatch(number):
+        number = f"-{negative[1] or negative[2]}"
+    if grouped := _GROUPED.fullmatch(number):
+        number = number.replace(grouped[1], "")
+    number = number.replace(",", ".")
     return float(number) if _NUMBER.fullmatch(number) else word
 
 
