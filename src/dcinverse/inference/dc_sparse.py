@@ -20,7 +20,7 @@ def dc_sparse(moments: Moments, *, graph: Booleans | None = None) -> Estimate:
     m, sigma = moments.magnetizations, dc_closure(moments)
     scale = np.sqrt(np.outer(sigma.diagonal(), sigma.diagonal()))
     pearson = sigma / scale
-    edges = learn_graph(pearson, moments.n_samples) if graph is None else _checked(graph, len(m))
+    edges = learn_graph(moments, pearson) if graph is None else _checked(graph, len(m))
     completed, converged = select_covariance(pearson, edges)
     precision = symmetric_inverse(completed) / scale
 
