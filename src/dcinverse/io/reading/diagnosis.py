@@ -27,14 +27,15 @@ def not_binary(
     strays = [value for value in tally if value not in coding]
     in_coding = sum(tally[value] for value in coding) / sum(c.n_present for c in culprits)
     worded = [column for column in culprits if column.words]
-    if len(strays) <= 3 and _are_codes(strays, coding) and (in_coding >= 0.5 or worded) and strays:
+    few = bool(usual) and 2 * len(culprits) <= len(columns)
+    if few and not worded and _likely_counts(culprits, columns):
+        return _odd_columns(culprits, columns, usual)
+    if 0 < len(strays) <= 3 and _are_codes(strays, coding) and (in_coding >= 0.5 or worded):
         return _stray_value(culprits, strays[0], coding, table)
     if worded:
         mixed = any(isinstance(value, float) for value in worded[0].tally)
         return not_numbers(worded[0], table) if mixed else no_variables(worded)
-    if 2 * len(culprits) <= len(columns) and usual:
-        return _odd_columns(culprits, columns, usual)
-    return _needs_threshold(culprits, table)
+    return _odd_columns(culprits, columns, usual) if few else _needs_threshold(culprits, table)
 
 
 def not_numbers(column: Column, table: Table) -> str:
@@ -112,11 +113,23 @@ def _stray_value(
     )
 
 
+def _likely_counts(culprits: Sequence[Column], columns: Sequence[Column]) -> Column | None:
+    for column in filter(may_be_counts, culprits):
+        if is_count_heading(column.heading) or is_weight_heading(column.heading):
+            return column
+        # With many variables all rows differ anyway, so that alone is no sign of a histogram.
+        crowded = len(column.cells) ** 2 > 2 ** (len(columns) - len(culprits))
+        singles = column.tally.get(1, 0) > 2 and 0 not in column.tally
+        if (crowded or singles) and is_histogram(columns, column):
+            return column
+    return None
+
+
 def _odd_columns(
     culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value]
 ) -> str:
     first, names = culprits[0], [column.name for column in culprits]
-    values = listing(map(text_of, in_order(first.tally)), 3)
+    values = listing(f"{value:.4g}" for value in in_order(list(first.tally)[:3]))
     choices = [
         f"To leave {'them' if names[1:] else 'it'} out, give {remedy('drop', ','.join(names))}."
     ]
@@ -127,20 +140,13 @@ def _odd_columns(
             "Ratings, counts and continuous values need a threshold to be fitted, such as "
             f"{remedy('threshold', 'median')}."
         )
-    if counts := next(filter(may_be_counts, culprits), None):
-        named = is_count_heading(counts.heading) or is_weight_heading(counts.heading)
-        # With many variables all rows differ anyway, so that is no sign of a histogram.
-        crowded = len(counts.cells) ** 2 > 2 ** (len(columns) - len(culprits))
-        likely = named or (
-            is_histogram(columns, counts) and (crowded or counts.tally.get(1, 0) > 2)
-        )
-        choices.insert(
-            0 if likely else 2,
-            f"If {counts.name} counts the rows, give {remedy('counts', counts.name)}.",
-        )
+    likely = _likely_counts(culprits, columns)
+    if counts := likely or next(filter(may_be_counts, culprits), None):
+        advice = f"If {counts.name} counts the rows, give {remedy('counts', counts.name)}."
+        choices.insert(0 if likely else 2, advice)
     return (
         f"most columns hold {' and '.join(map(text_of, usual))}, but not {listing(names)} "
-        f"({first.name} holds {values}). {' '.join(choices)}"
+        f"({first.name} holds values such as {values}). {' '.join(choices)}"
     )
 
 
@@ -150,6 +156,7 @@ def _needs_threshold(culprits: Sequence[Column], table: Table) -> str:
     cut: int | str = "median"
     if numbers.size and not (numbers % 1).any() and numbers.min() < numbers.max():
         cut = int(min(np.median(numbers), numbers[numbers < numbers.max()].max()))
+        cut = 0 if numbers.min() == 0 and np.mean(numbers == 0) > 1 / 3 else cut
     example = max(culprits, key=lambda column: column.n_distinct)
     rarest = next(reversed(example.tally))
     return (

@@ -82,7 +82,7 @@ def _samples(rows: Iterable[Row], options: ReadOptions) -> tuple[list[set[str]],
 
 def _without_titles(rows: list[Row], header: bool | None) -> list[Row]:
     """A title is a lone field, set off by a blank line or unlike the ids around it."""
-    ids = [items[0] for _, items in rows[1:] if len(items) > 1]
+    ids = [items[0] for _, items in rows[2:] if len(items) > 1]
     if len(ids) > 2 and all(any(map(str.isdigit, name)) for name in ids):
         rows = [row for row in rows if len(row[1]) > 1 or any(map(str.isdigit, row[1][0]))]
     if len(rows) > 2 and len(rows[0][1]) == 1 and rows[1][0] > rows[0][0] + 1:

@@ -86,7 +86,8 @@ def _open(source: Any, stack: ExitStack) -> File:
 
 
 def _unpacked(file: File, stack: ExitStack) -> File:
-    for marks, decompress in _COMPRESSIONS.items():
+    # Twice, because R compresses its files itself.
+    for marks, decompress in 2 * list(_COMPRESSIONS.items()):
         if peek(file, 8).startswith(marks):
             file = _copy(stack.enter_context(decompress(file)), stack)
     if len(names := members(file)) == 1 and not names[0].endswith(".npy"):
