@@ -45,7 +45,7 @@ def measure(chance: Callable[[Spins], float | Floats], instance: int) -> list[fl
     def error(rows: Floats | Spins, method: str) -> float:
         if len(rows) < 10:
             return np.nan
-        return relative_error(dci.fit(rows, method).couplings, model.couplings)
+        return relative_error(dci.fit(rows, method).couplings.ravel(), model.couplings.ravel())
 
     fit, pairs = dci.fit(data, "pl"), np.triu_indices(N_SPINS, 1)
     covered = np.abs(fit.couplings - model.couplings)[pairs] < 1.96 * fit.coupling_errors[pairs]

@@ -63,7 +63,7 @@ SAVED = {
     "quoted": [", ".join(f'"{name}"' for name in NAMES), *lines('"0"', '"1"', ", ")],
     "row names of R": [" ".join(NAMES), *(f'"{i}" {r}' for i, r in enumerate(lines(sep=" ")))],
     "index of pandas": ["," + HEADER, *(f"{i},{row}" for i, row in enumerate(lines()))],
-    "ids and a total": ["who," + HEADER, *(f"p{i},{r}" for i, r in enumerate(lines())), "Total,9,8,7,6"],
+    "ids and a total": ["id," + HEADER, *map("p{},{}".format, range(30), lines()), "Total,9,8,7,6"],
     "minus signs": [HEADER, *lines("−1", "+1")],
     "accounting": [HEADER, *lines("(1)", "1")],
     "digits": [" ".join(NAMES), *lines(sep="")],
@@ -124,6 +124,15 @@ def test_a_doubtful_header_is_asked_about():
     assert parse(clashing, header=True).names == ("x", "y")
 
 
+def test_a_first_sample_with_a_rare_word_is_not_quietly_a_header():
+    rows = ["dk,dk,dk,y", *lines("n", "y")]
+    assert advised(rows) == {"header": True}
+    np.testing.assert_array_equal(parse(rows, missing="dk").data.spins[0], [0, 0, 0, 1])
+    rows = ["ill,ill,ill", *["well,well,well"] * 300, "ill,well,ill"]
+    assert advised(rows) == {"header": True}
+    assert len(parse(rows, header=False).data.spins) == 302
+
+
 def test_missing_values_in_every_spelling_and_in_the_first_row():
     dataset = parse(["?,NA,,1", "nan,0,N/A,9", *lines()], missing=9)
     np.testing.assert_array_equal(dataset.data.spins[:2], [[0, 0, 0, 1], [0, -1, 0, 0]])
@@ -173,6 +182,8 @@ def test_a_long_file_is_the_same_by_the_short_way_and_the_long():
         ("", "empty"),
         ("\n \n", "empty"),
         (HEADER, "no rows of data"),
+        (CLEAN + "14,17,15,12", "line 32.*a total"),
+        (CLEAN + CLEAN, "line 32.*repeated header"),
         (CLEAN[:-5], "line 31 has 2 values.*truncated"),
         (text(lines(sep=""))[:-3], "line 30 has 2 values.*truncated"),
         (gzip.compress(CLEAN.encode())[:-20], "truncated"),

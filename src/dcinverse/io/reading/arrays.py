@@ -24,7 +24,10 @@ def table_of_object(data: Any, options: ReadOptions) -> Table:
     try:
         array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
     except ValueError:
-        raise InputError("the rows of the data are not all of one length.") from None
+        raise InputError(
+            "the rows of the data are not all of one length. For means and a covariance, give "
+            "Moments(magnetizations, covariance, n_samples)."
+        ) from None
     if array.ndim == 0:
         raise InputError(
             "the data must be an array, a DataFrame, the path of a file or Moments, "

@@ -119,7 +119,8 @@ def _rules(
         if any(2 < column.n_distinct <= _MOST_CATEGORIES for column in graded):
             words = {v for c in graded if c.n_distinct <= _MOST_CATEGORIES for v in c.tally}
             pairs = Counter({in_order(words): len(columns)}) + pairs
-    each_its_own = not beside_numbers and usual not in KNOWN_PAIRS and pairs[usual] == 1
+    n_unknown = sum(pair not in KNOWN_PAIRS for pair in pairs)
+    each_its_own = not beside_numbers and pairs[usual] == 1 and 2 * n_unknown > len(pairs)
     rules = []
     for pair, _ in sorted(pairs.items(), key=lambda item: item[0] != usual):
         numeric = isinstance(pair[0], float)

@@ -27,6 +27,11 @@ def not_binary(
     strays = [value for value in tally if value not in coding]
     in_coding = sum(tally[value] for value in coding) / sum(c.n_present for c in culprits)
     worded = [column for column in culprits if column.words]
+    if (row := _odd_row(culprits, columns, coding)) is not None:
+        return (
+            f"{table.place(culprits[0], row)}, and the rest of that row, are unlike the other "
+            "rows. If it is a total or a repeated header, remove it."
+        )
     few = bool(usual) and 2 * len(culprits) <= len(columns)
     if few and not worded and _likely_counts(culprits, columns):
         return _odd_columns(culprits, columns, usual)
@@ -67,6 +72,18 @@ def no_variables(columns: Sequence[Column]) -> str:
         f"{listing(map(example.spelling, example.tally), 5)}. Name those that become +1, as in "
         f"{remedy('positive', commonest)}, and the others will become -1."
     )
+
+
+def _odd_row(
+    culprits: Sequence[Column], columns: Sequence[Column], coding: Sequence[Value]
+) -> int | None:
+    """The last of one or two rows that hold all that is wrong, across the table and unalike."""
+    if len(culprits) < max(3, len(columns)) or any(c.n_distinct > 4 for c in culprits):
+        return None
+    strays = [{value: 1 for value in c.tally if value not in coding} for c in culprits]
+    rows = np.flatnonzero(sum(c.signs(rule) != 0 for c, rule in zip(culprits, strays, strict=True)))
+    unalike = len({value for rule in strays for value in rule}) > 1
+    return int(rows[-1]) if unalike and 0 < len(rows) <= 2 < len(culprits[0].cells) / 4 else None
 
 
 def _are_codes(strays: Sequence[Value], coding: Sequence[Value]) -> bool:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from dcinverse.errors import InputError
-from dcinverse.io.reading.options import remedy
+from dcinverse.errors import InputError, listing
+from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.splitting import Row, usual_width
 from dcinverse.io.reading.values import OPPOSITES, Value, value_of
 
@@ -30,12 +30,15 @@ class Layout:
     n_labels: int
 
 
-def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
+def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout:
+    header = options.header
     width = usual_width([row for row in rows if not is_comment(row[1])] or rows)
-    grid = _Grid(rows, width)
+    grid = _Grid(rows, width, options.missing_values)
     start = next((i for i in range(len(rows)) if grid.is_data(i)), len(rows))
     above = [i for i in range(start) if grid.n_names(i)]
     heading = max(reversed(above), key=grid.n_names, default=None)
+    if header is None and heading is not None and grid.may_be_sample(heading):
+        raise InputError(_doubt(rows[heading]))
     if heading is None and start < len(rows):
         if header or (header is None and grid.is_numbered(start)):
             heading, start = start, start + 1
@@ -50,7 +53,14 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
 
 def is_comment(cells: Sequence[str]) -> bool:
     first = cells[0].lstrip()
-    return first.startswith(("# ", "##", "% ", "//")) or first in ("#", "%")
+    return first.startswith(("# ", "##")) or first == "#"
+
+
+def _doubt(row: Row) -> str:
+    return (
+        f"line {row[0]} ({listing(row[1], 4)}) could be the header or the first sample. Say which, "
+        f"with {remedy('header', True)} or {remedy('header', False)}."
+    )
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -58,9 +68,10 @@ def _filled(cells: Sequence[str]) -> int:
 
 
 class _Grid:
-    def __init__(self, rows: Sequence[Row], width: int) -> None:
+    def __init__(self, rows: Sequence[Row], width: int, missing: frozenset[Value]) -> None:
         self.rows, self.width = rows, width
         known = {text: value_of(text) for _, cells in rows for text in set(cells[:_JUDGED_COLUMNS])}
+        known = {text: None if value in missing else value for text, value in known.items()}
         self.values = [[known[text] for text in cells[:_JUDGED_COLUMNS]] for _, cells in rows]
         self.full = [i for i, (_, cells) in enumerate(rows) if len(cells) == width]
         self.rows_with = Counter(value for i in self.full for value in set(self.values[i]))
@@ -105,11 +116,15 @@ class _Grid:
             if len(ids) > 2 and _counts_up(ids):
                 return True
         if len(row) > 2 and _counts_up(row[not isinstance(row[0], float) :], least=3):
-            raise InputError(
-                f"line {self.rows[i][0]} could be a header of numbers or the first sample. Say "
-                f"which, with {remedy('header', True)} or {remedy('header', False)}."
-            )
+            raise InputError(_doubt(self.rows[i]))
         return False
+
+    def may_be_sample(self, i: int) -> bool:
+        """Whether a row's only new word is repeated, as a rare label or a missing code would be."""
+        present = [value for value in self._judged_values(i) if value is not None]
+        new = [value for value in present if not self._is_datum(value)]
+        in_words = any(isinstance(value, str) for value in self._judged_values(self.full[-1]))
+        return len(new) > len(set(new)) == 1 and (in_words or len(new) < len(present))
 
     def first_of_blank_samples(self, start: int) -> int:
         """Rows of nothing but missing values, just above `start`, are samples too."""
@@ -145,7 +160,7 @@ class _Grid:
         cells = self.rows[i][1]
         if not is_comment(cells):
             return cells
-        first = cells[0].lstrip("#%/ ")
+        first = cells[0].lstrip("# ")
         return [first, *cells[1:]] if first or len(cells) == self.width else cells[1:]
 
     def _is_short_numbering(self, i: int) -> bool:

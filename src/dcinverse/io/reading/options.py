@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dcinverse.errors import InputError, whole_number
+from dcinverse.io.reading.values import Value, value_of
 
 
 def _option(help: str, default: Any = None) -> Any:
@@ -51,6 +52,10 @@ class ReadOptions:
         for name, tidy in _TIDY.items():
             if (value := getattr(self, name)) is not None or tidy is _words:
                 object.__setattr__(self, name, tidy(value, name))
+
+    @property
+    def missing_values(self) -> frozenset[Value]:
+        return frozenset(map(value_of, split_words(self.missing)))
 
 
 def remedy(name: str, value: str | float | bool) -> str:

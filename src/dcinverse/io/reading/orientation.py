@@ -8,7 +8,7 @@ from dcinverse.io.reading.table import check_size
 from dcinverse.limits import MAX_SPINS
 from dcinverse.text import counted
 
-# With this many columns to a row, variables in rows are likelier than so few samples.
+# In an array with this many columns to a row, the variables are probably the rows.
 _SUSPICIOUSLY_WIDE = 50
 
 
@@ -30,7 +30,7 @@ def spin_axis(shape: tuple[int, ...], options: ReadOptions) -> int:
         )
     if axis is None and not options.transpose:
         check_width(shape[1], options)
-        check_orientation(shape[0], shape[1], options)
+        check_orientation(shape[0], shape[1], options, _SUSPICIOUSLY_WIDE)
     axis = int(not options.transpose) if axis is None else axis
     check_width(shape[axis], options)
     return axis
@@ -50,12 +50,11 @@ def check_width(n_columns: int, options: ReadOptions) -> None:
         )
 
 
-def check_orientation(
-    n_rows: int, n_columns: int, options: ReadOptions, rows_only_named: bool = False
-) -> None:
+def check_orientation(n_rows: int, n_columns: int, options: ReadOptions, ratio: int) -> None:
+    """Ask which way round the data are, if they have `ratio` times more columns than rows."""
     if options.transpose is not None or options.columns or options.counts:
         return
-    if n_columns >= (2 if rows_only_named else _SUSPICIOUSLY_WIDE) * max(n_rows, 2):
+    if n_columns >= ratio * max(n_rows, 2):
         raise InputError(
             f"the data have {counted(n_rows, 'row')} and {n_columns:,} columns. If each row is a "
             f"variable, give {remedy('transpose', True)}; if there really are so few samples, "

@@ -35,7 +35,7 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
 
 
 def table_of_rows(head: list[Row], rest: Iterator[Row], options: ReadOptions) -> Table:
-    layout = find_layout(head, options.header)
+    layout = find_layout(head, options)
     if layout.start == len(head):
         raise InputError("there are no rows of data, only a header or other text.")
     body = _Body(head[layout.start :], rest, layout, has_totals=not options.transpose)
@@ -48,7 +48,7 @@ def table_of_rows(head: list[Row], rest: Iterator[Row], options: ReadOptions) ->
     headings = layout.header or [""] * layout.width
     columns = [Column(j + 1, headings[j], *cells) for j, cells in enumerate(body.columns())]
     rows_only_named = layout.n_labels > 0 and bool(columns[0].words) and not layout.header
-    check_orientation(len(body.lines), layout.width, options, rows_only_named=rows_only_named)
+    check_orientation(len(body.lines), layout.width, options, 2 if rows_only_named else 10)
     named = "names from the header" if layout.header else "no header"
     return Table(columns, lines=np.array(body.lines), notes=(named, *body.notes))
 
@@ -97,6 +97,8 @@ class _Body:
         rows = iter(rows)
         for number, cells in rows:
             if is_comment(cells) or (len(cells) != width and cells[0].startswith("#")):
+                if len(cells) == width and cells[-1].strip():
+                    self.notes[:] = dict.fromkeys([*self.notes, "skipped rows that start with #"])
                 continue
             if self.lines and cells[0].strip(" :").casefold() in self.totals:
                 self.notes.append(f"skipped the {cells[0].strip()!r} on line {number}")

@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from dcinverse.errors import InputError, listing
 from dcinverse.io.reading.coding import Coding, code
 from dcinverse.io.reading.headings import is_count_heading, is_label_heading
-from dcinverse.io.reading.options import ReadOptions, remedy, split_words
+from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.roles import describes_rows, evident_counts, weights_in
 from dcinverse.io.reading.selection import find_columns, given_names, selected
 from dcinverse.io.reading.table import Column, Table
-from dcinverse.io.reading.values import value_of
 from dcinverse.model import Dataset, Floats, Samples, Spins
 from dcinverse.text import counted
 
@@ -52,8 +51,7 @@ def _prepared(table: Table, names: Sequence[str], options: ReadOptions) -> list[
     columns = list(table.columns)
     if len(names) == len(columns):
         columns = [replace(c, heading=name) for c, name in zip(columns, names, strict=True)]
-    if options.missing:
-        codes = frozenset(map(value_of, split_words(options.missing)))
+    if codes := options.missing_values:
         columns = [replace(column, missing=codes) for column in columns]
     return columns
 
