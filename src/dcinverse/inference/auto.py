@@ -7,26 +7,26 @@ import numpy as np
 
 from dcinverse.inference.algebra import jittered, symmetric_inverse
 from dcinverse.inference.bayes.beliefs import Beliefs
-from dcinverse.inference.bayes.independence import look_independent, pair_tables, without_couplings
-from dcinverse.inference.bayes.propagation import propagate
-from dcinverse.inference.bayes.shrinkage import shrink_density_consistency, shrink_likelihood
+from dcinverse.inference.bayes.caveats import find_caveats
+from dcinverse.inference.bayes.conditional import ConditionalLikelihood
+from dcinverse.inference.bayes.enumerated import EnumeratedLikelihood
+from dcinverse.inference.bayes.independence import look_independent, without_couplings
+from dcinverse.inference.bayes.propagation import Solution, propagate
+from dcinverse.inference.bayes.shrinkage import shrink_density_consistency
+from dcinverse.inference.bayes.tables import NEVER, rarest_patterns
 from dcinverse.inference.closures import density_consistency
 from dcinverse.inference.dc_sparse import dc_sparse
 from dcinverse.inference.likelihood import MAX_ENUMERATED_SPINS, maximum_likelihood
-from dcinverse.model import Caveat, Estimate, Floats, Moments, Samples
+from dcinverse.model import Caveat, Estimate, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 
 # Propagation holds a few arrays of N³ numbers, and passes over the samples about twenty times.
 _MOST_SPINS_PROPAGATED = 256
 _MOST_WORK_PROPAGATED = 3e10
 _MOST_SPINS_SHRUNK = 1500
-# Enumeration is quick up to this size, and worth it if each pair shows each pattern this often.
 _MOST_SPINS_ENUMERATED = 20
-_PLENTIFUL_COUNT = 5
 # A search for a graph with more neighbours to a spin than this is slow, and gains little.
 _DENSE_DEGREE = 25
-# A probability below this is rounding error in the moments.
-_NEVER = 1e-12
 
 
 def auto(data: Samples | Moments) -> Estimate:
@@ -48,29 +48,21 @@ def auto(data: Samples | Moments) -> Estimate:
 
 
 def _from_samples(samples: Samples, moments: Moments) -> Estimate:
-    solution = propagate(samples, moments)
-    reason = (
-        "The samples were given, so the pseudo-likelihood was used, under a prior on the couplings "
-        "that was learnt from them. Weak evidence is shrunk towards zero."
-    )
-    settled = {"converged": solution.converged, "iterations": solution.rounds}
-    estimate = _estimate(solution.beliefs, "pl-bayes", reason, "the pseudo-likelihood", **settled)
-    caveats = _unseen_patterns(estimate, moments)
-    if not solution.converged:
-        caveats.append(Caveat("The fit did not settle, so the weaker couplings are rough."))
-    return replace(estimate, caveats=tuple(caveats))
+    """The exact likelihood is the more efficient, but is misled by samples stuck in one state."""
+    pseudo = propagate(ConditionalLikelihood(samples, moments), samples.n_samples)
+    why = "The variables are too many to enumerate"
+    if samples.n_spins <= _MOST_SPINS_ENUMERATED:
+        exact = propagate(EnumeratedLikelihood(moments), samples.n_samples)
+        if exact.converged and exact.beliefs.agree_with(pseudo.beliefs):
+            return _propagated(exact, moments, "ml-bayes", "The variables are few")
+        why = "The exact likelihood disagrees with how each variable responds to the rest"
+    return _propagated(pseudo, moments, "pl-bayes", why)
 
 
 def _from_moments(moments: Moments, n_samples: float, why: str) -> Estimate:
-    shrunk = "then shrunk under a prior learnt from the data."
-    small = moments.n_spins <= _MOST_SPINS_ENUMERATED
-    if small and _rarest_patterns(moments).min() * n_samples >= _PLENTIFUL_COUNT:
-        exact = maximum_likelihood(moments)
-        if exact.uncertainty and not exact.caveats:
-            errors = exact.uncertainty.coupling_errors
-            beliefs = shrink_likelihood(exact.model, errors, moments, n_samples)
-            reason = f"{why}. The likelihood of so few variables was maximised exactly, {shrunk}"
-            return _estimate(beliefs, "ml-bayes", reason, "the Fisher matrix")
+    if moments.n_spins <= _MOST_SPINS_ENUMERATED:
+        exact = propagate(EnumeratedLikelihood(moments), n_samples)
+        return _propagated(exact, moments, "ml-bayes", "The variables are few")
     if _looks_dense(moments, n_samples):
         name, pairs, base = "dc", "all pairs", Estimate(density_consistency(moments))
     else:
@@ -79,8 +71,9 @@ def _from_moments(moments: Moments, n_samples: float, why: str) -> Estimate:
     if moments.n_spins > _MOST_SPINS_SHRUNK:
         return _adopted(base, name, f"{reason}.")
     beliefs = shrink_density_consistency(base.model, moments, n_samples)
-    estimate = _estimate(beliefs, f"{name}-bayes", f"{reason}, {shrunk}", "the pairs' counts")
-    return replace(estimate, caveats=(*base.caveats, *_unseen_patterns(estimate, moments)))
+    reason += ", then shrunk under a prior learnt from the data."
+    estimate = _estimate(beliefs, f"{name}-bayes", reason, "the pairs' counts")
+    return replace(estimate, caveats=(*base.caveats, *find_caveats(estimate, moments)))
 
 
 def _from_exact_moments(moments: Moments) -> Estimate:
@@ -89,12 +82,12 @@ def _from_exact_moments(moments: Moments) -> Estimate:
             "The moments are exact and the variables few, so exact maximum likelihood was used."
         )
         return _adopted(maximum_likelihood(moments), "ml", reason)
-    rarest = _rarest_patterns(moments)
-    if rarest.min() > _NEVER:
+    rarest = rarest_patterns(moments)
+    if rarest.min() > NEVER:
         reason = "The moments are exact but too many to enumerate, so Density Consistency was used."
         return _adopted(dc_sparse(moments), "dc-sparse", reason)
     # Moments of a model give every pattern some chance, so these must have been counted.
-    n_samples = round(1 / rarest[rarest > _NEVER].min(initial=1e-3))
+    n_samples = round(1 / rarest[rarest > NEVER].min(initial=1e-3))
     counted = Moments(moments.magnetizations, moments.covariance, n_samples)
     guess = Caveat(
         "Some pairs of values never occur, so these moments seem to come from samples. Their "
@@ -102,6 +95,20 @@ def _from_exact_moments(moments: Moments) -> Estimate:
     )
     estimate = auto(counted)
     return replace(estimate, caveats=(guess, *estimate.caveats), uncertainty=None)
+
+
+def _propagated(solution: Solution, moments: Moments, chosen: str, why: str) -> Estimate:
+    source = "the exact likelihood" if chosen == "ml-bayes" else "the pseudo-likelihood"
+    reason = (
+        f"{why}, so {source} was used, under a prior learnt from the data. "
+        "Couplings with weak evidence are shrunk towards zero."
+    )
+    settled = {"converged": solution.converged, "iterations": solution.rounds}
+    estimate = _estimate(solution.beliefs, chosen, reason, source, **settled)
+    caveats = find_caveats(estimate, moments)
+    if not solution.converged:
+        caveats.append(Caveat("The fit did not settle, so the weaker couplings are rough."))
+    return replace(estimate, caveats=tuple(caveats))
 
 
 def _estimate(beliefs: Beliefs, chosen: str, reason: str, source: str, **details: Any) -> Estimate:
@@ -123,26 +130,5 @@ def _looks_dense(moments: Moments, n_samples: float) -> bool:
     precision = symmetric_inverse(jittered(with_pseudocount(moments).covariance))
     scale = np.sqrt(precision.diagonal())
     threshold = np.sqrt((0.5 * np.log(n_samples) + 1.5 * np.log(n)) / (n_samples - n))
-    return (
-        np.count_nonzero(np.abs(precision / scale) > threshold * scale[:, None]) > n * _DENSE_DEGREE
-    )
-
-
-def _rarest_patterns(moments: Moments) -> Floats:
-    """For each pair i < j, the probability of the least likely of its four patterns."""
-    m, covariance = moments.magnetizations, moments.covariance
-    tables = (pair_tables(m[i], m[i + 1 :], covariance[i, i + 1 :]) for i in range(len(m)))
-    return np.concatenate([table.min(axis=0) for table in tables])
-
-
-def _unseen_patterns(estimate: Estimate, moments: Moments) -> list[Caveat]:
-    """A word on the supported edges whose size the data bound from one side only."""
-    assert estimate.uncertainty is not None
-    i, j = np.triu_indices(moments.n_spins, 1)
-    open_ended = estimate.uncertainty.supported[i, j] & (_rarest_patterns(moments) < _NEVER)
-    text = (
-        "Some linked pairs never show one of their four combinations of values. The data give only "
-        "a least size for such a coupling, and the prior sets the rest."
-    )
-    pairs = list(zip(i[open_ended].tolist(), j[open_ended].tolist(), strict=True))
-    return [Caveat(text, pairs=pairs)] if pairs else []
+    clear = np.abs(precision / scale) > threshold * scale[:, None]
+    return bool(clear.sum() > n * _DENSE_DEGREE)

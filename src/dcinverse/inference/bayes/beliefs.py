@@ -1,11 +1,13 @@
 """From posteriors of the couplings and fields to a model with its uncertainty."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from dcinverse.inference.bayes.prior import Posterior
-from dcinverse.model import Booleans, Floats, Ising, Uncertainty
+from dcinverse.model import Floats, Ising, Uncertainty
 
 _LEAST_PROBABILITY = 0.95
 _NORMAL_QUANTILE = 1.96
@@ -21,6 +23,11 @@ class Beliefs:
     def model(self) -> Ising:
         return Ising(symmetric(self.couplings.mean), self.fields.mean)
 
+    def agree_with(self, other: "Beliefs") -> bool:
+        """Whether couplings and fields both differ by less than the other's errors, on average."""
+        parts = (self.couplings, other.couplings), (self.fields, other.fields)
+        return all(np.mean(((a.mean - b.mean) / b.error) ** 2) < 1 for a, b in parts)
+
     def uncertainty(self, source: str) -> Uncertainty:
         couplings = self.couplings
         clear = np.abs(couplings.mean) > _NORMAL_QUANTILE * couplings.error
@@ -33,7 +40,7 @@ class Beliefs:
         return Uncertainty(symmetric(couplings.error), self.fields.error, supported, basis)
 
 
-def symmetric(pairs: Floats | Booleans, diagonal: Floats | float = 0.0) -> Floats:
+def symmetric(pairs: NDArray[Any], diagonal: ArrayLike = 0.0) -> Floats:
     """The matrix that holds the values of the pairs i < j on both sides of its diagonal."""
     n = round((1 + np.sqrt(1 + 8 * len(pairs))) / 2)
     matrix = np.zeros((n, n))
@@ -41,3 +48,9 @@ def symmetric(pairs: Floats | Booleans, diagonal: Floats | float = 0.0) -> Float
     matrix += matrix.T
     np.fill_diagonal(matrix, diagonal)
     return matrix
+
+
+def as_model(parameters: Floats) -> Ising:
+    """From the couplings of the pairs i < j, followed by the fields."""
+    n = int(np.sqrt(2 * len(parameters)))
+    return Ising(symmetric(parameters[:-n]), parameters[-n:])

@@ -6,11 +6,11 @@ import numpy as np
 
 from dcinverse.inference.bayes.beliefs import Beliefs
 from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Posterior, Prior
+from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.model import Floats, Moments
 
 # Each of the two tests rejects independent spins about this often.
 _LEVEL = 0.015
-_CELLS = [(1, 1), (-1, -1), (1, -1), (-1, 1)]
 
 
 def look_independent(moments: Moments, n_samples: float) -> bool:
@@ -41,12 +41,6 @@ def without_couplings(moments: Moments, n_samples: float) -> Beliefs:
     variance = 1 / (information[i] * information[j] / n_samples + COUPLING_RANGE**-2)
     nothing = np.zeros_like(variance)
     return Beliefs(Posterior(nothing, variance, nothing, np.sqrt(variance)), fields)
-
-
-def pair_tables(m_i: Floats, m_j: Floats, c_ij: Floats | float) -> Floats:
-    """The probabilities of ++, −−, +− and −+."""
-    cells = [(1 + a * m_i) * (1 + b * m_j) + a * b * c_ij for a, b in _CELLS]
-    return np.maximum(cells, 0) / 4
 
 
 def _deviances(m_i: Floats, m_j: Floats, c_ij: Floats, n_samples: float) -> Floats:

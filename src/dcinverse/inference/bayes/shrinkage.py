@@ -1,27 +1,20 @@
-"""Shrink an estimate from moments under the learnt priors, one parameter at a time."""
+"""Shrink a DC estimate under the learnt priors, one parameter at a time."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from dcinverse.inference.algebra import symmetric_inverse
 from dcinverse.inference.bayes.beliefs import Beliefs, symmetric
-from dcinverse.inference.bayes.independence import pair_tables
 from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
+from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.inference.dc_sparse import select_covariance
 from dcinverse.model import Floats, Ising, Moments
 from dcinverse.statistics.empirical import with_pseudocount
 
 
-def shrink_likelihood(model: Ising, errors: Floats, moments: Moments, n_samples: float) -> Beliefs:
-    """Of a maximum of the likelihood, whose couplings have standard `errors`."""
-    pairs = np.triu_indices(model.n_spins, 1)
-    evidence = Evidence.normal(model.couplings[pairs], errors[pairs] ** 2)
-    moments = with_pseudocount(moments)
-    precisions = symmetric_inverse(moments.covariance).diagonal()
-    return _shrunk(model, evidence, moments.magnetizations, precisions, n_samples)
-
-
 def shrink_density_consistency(model: Ising, moments: Moments, n_samples: float) -> Beliefs:
-    """Of DC on a graph. Pairs off the graph are judged by the correlation that it leaves over."""
+    """Pairs off the model's graph are judged by the correlation that the graph leaves over."""
     moments = with_pseudocount(moments)
     m, covariance = moments.magnetizations, moments.covariance
     scale = np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
@@ -44,11 +37,10 @@ def shrink_density_consistency(model: Ising, moments: Moments, n_samples: float)
 def _shrunk(
     model: Ising, evidence: Evidence, m: Floats, precisions: Floats, n_samples: float
 ) -> Beliefs:
-    """The fields first take up the mean pull that the couplings lose, and their uncertainty."""
+    """The fields take up the mean pull that the couplings lose, and share in their errors."""
     couplings = Prior(n_samples, COUPLING_RANGE).learn(evidence)
-    fields = model.fields + (model.couplings - symmetric(couplings.mean)) @ m
+    shifted = model.fields + (model.couplings - symmetric(couplings.mean)) @ m
+    fields = Prior(n_samples, FIELD_RANGE).learn(Evidence.normal(shifted, precisions / n_samples))
     spreads = np.where(evidence.point == 0, couplings.variance, couplings.error**2)
-    variances = precisions / n_samples + symmetric(spreads) @ m**2
-    return Beliefs(
-        couplings, Prior(n_samples, FIELD_RANGE).learn(Evidence.normal(fields, variances))
-    )
+    errors = np.sqrt(fields.error**2 + symmetric(spreads) @ m**2)
+    return Beliefs(couplings, replace(fields, error=errors))
