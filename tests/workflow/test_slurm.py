@@ -16,13 +16,13 @@ pytestmark = pytest.mark.skipif(
 
 # DC, but it first holds more memory than its job is granted at the first attempt.
 GREEDY = """
-import functools, os, time
+import functools, sys, time
 from dcinverse.inference.closures import density_consistency
 
 @functools.cache
 def hoard():
     with open("attempts", "a") as file:
-        print(os.environ["SLURM_MEM_PER_NODE"], file=file)
+        print(sys.argv[sys.argv.index("--granted") + 1], file=file)
     block = b"x" * 450 * 2**20
     time.sleep(4)
 

@@ -1,6 +1,7 @@
 """model.h5: a whole fit in one file. Every later version must still read what this one writes."""
 
 import json
+from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -27,9 +28,11 @@ _COMPARISON_ARRAYS = ("data", "model", "noise")
 _SCORES = ("held_out_pseudolikelihood", "independent_pseudolikelihood", "entropy_bits", "log_z")
 
 
-def save(fit: Fit, path: Path) -> None:
+def save(fit: Fit, path: Path, origin: Mapping[str, Any] | None = None) -> None:
+    """`origin` adds to the parameters that the file records."""
     options = json.loads(json.dumps(dict(fit.options), default=_plain))
-    with hdf5.create(path, _KIND, {"method": fit.method, "options": options}) as file:
+    parameters = {**(origin or {}), "method": fit.method, "options": options}
+    with hdf5.create(path, _KIND, parameters) as file:
         file.attrs["convention"] = SPINS.label
         _put(file, "couplings", fit.couplings)
         _put(file, "fields", fit.fields)

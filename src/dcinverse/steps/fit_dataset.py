@@ -21,7 +21,7 @@ def main(job: Job) -> None:
     except DcinverseError as error:
         raise DcinverseError(f"fitting {path} by {name}: {error}") from None
     job.tell("\n".join([result.summary, *(f"Warning: {text}" for text in result.warnings)]))
-    save(result, job.outputs[0])
+    save(result, job.outputs[0], origin=job.settings)
 
 
 if __name__ == "__main__":

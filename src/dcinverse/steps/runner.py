@@ -91,14 +91,20 @@ def _usage(job: Job, granted_mb: int, granted_minutes: int) -> dict[str, float |
         "cpu_seconds": round(time.process_time(), 2),
         "kernel_seconds": round(job.kernel_seconds, 2),
         "threads": _process_status("Threads"),
-        "peak_mb": (peak_kb := _process_status("VmHWM")) and round(peak_kb * 1024 / 1e6),
+        "peak_mb": peak_mb(),
         "granted_mb": granted_mb,
         "granted_minutes": granted_minutes,
     }
 
 
+def peak_mb() -> int | None:
+    """The portable getrusage would count the memory of the parent, Snakemake, as well."""
+    kilobytes = _process_status("VmHWM")
+    return kilobytes and round(kilobytes * 1024 / 1e6)
+
+
 def _process_status(name: str) -> int | None:
-    """On Linux. The portable getrusage would count the memory of the parent, Snakemake."""
+    """None except on Linux."""
     status = Path("/proc/self/status")
     found = status.exists() and re.search(rf"^{name}:\s*(\d+)", status.read_text(), re.MULTILINE)
     return int(found[1]) if found else None

@@ -1,0 +1,24 @@
+"""Time dcinverse beside its peers, and print the tables of docs/performance.md.
+
+./run benchmarks [PART...]
+"""
+
+import argparse
+import platform
+from importlib.metadata import version
+
+from benchmarks import growth, kernels, workflow
+
+PARTS = {"kernels": kernels.main, "growth": growth.main, "workflow": workflow.main}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all by default")
+parts = parser.parse_args().parts or list(PARTS)
+if unknown := set(parts) - set(PARTS):
+    parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+
+libraries = ["numpy", "numba", "scikit-learn", "dwave-samplers", "snakemake"]
+print(f"Python {platform.python_version()},", ", ".join(f"{n} {version(n)}" for n in libraries))
+for part in parts:
+    print()
+    PARTS[part]()

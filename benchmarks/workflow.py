@@ -1,0 +1,62 @@
+"""The workflow and the command line, as a user meets them. This runs the whole paper."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+
+from benchmarks import resources
+from benchmarks.timing import duration, figure, print_header, print_row, timed
+from dcinverse.bundle import ROOT
+
+
+def main() -> None:
+    print_header("work", "wall time")
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        example = ROOT / "examples" / "symptoms.csv"
+        fit = _seconds("dcinverse", "fit", example, "-o", folder / "fit", repeats=3)
+        print_row("`dcinverse fit` on the example, with its report", duration(fit))
+
+        quick = ("--config", "quick=true")
+        one, two = (_snakemake(folder / f"quick{n}", "--cores", n, *quick) for n in "12")
+        print_row(
+            "the quick preset, 2 cores", f"{duration(two)}; {figure(one / two)}× one core's speed"
+        )
+
+        paper = folder / "paper"
+        whole = _snakemake(paper, "--cores", "2")
+        share = sum(job["kernel_seconds"] for _, job in resources.jobs_in(paper)) / (2 * whole)
+        disk = sum(path.stat().st_size for path in paper.rglob("*") if path.is_file())
+        cost = f"{duration(whole)}; {share:.0%} of both cores' time in kernels; {disk / 1e6:.0f} MB"
+        print_row("the whole paper, 2 cores", cost)
+        print_row("the same with nothing to do", duration(_snakemake(paper, repeats=3)))
+
+        for factor in (10, 100):
+            sweep = ("--configfile", _larger_paper(folder, factor))
+            planning = _snakemake(folder / "sweep", "--dry-run", "--quiet", "all", *sweep)
+            print_row(f"planning {factor} times the paper", duration(planning))
+        print()
+        resources.main(paper)
+
+
+def _larger_paper(folder: Path, factor: int) -> Path:
+    config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
+    for experiment in config["experiments"].values():
+        if "instances" in experiment:
+            experiment["instances"] *= factor
+    path = folder / f"times{factor}.yaml"
+    path.write_text(yaml.safe_dump(config))
+    return path
+
+
+def _snakemake(folder: Path, *arguments: str | Path, repeats: int = 1) -> float:
+    where = ("--snakefile", ROOT / "Snakefile", "--directory", folder)
+    return _seconds("snakemake", *where, *arguments, repeats=repeats)
+
+
+def _seconds(module: str, *arguments: str | Path, repeats: int) -> float:
+    command = [sys.executable, "-m", module, *arguments]
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True), repeats)[0]
