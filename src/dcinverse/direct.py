@@ -19,13 +19,13 @@ _SMALLEST_RISE = 1 / 64
 
 @dataclass(frozen=True, eq=False)
 class Marginals:
-    """`eta` is the value that the moments belong to: below the one asked for, if that failed."""
+    """`eta` is that of the fixed point found: perhaps below the one asked for, or None."""
 
     magnetizations: Floats
     covariance: Floats
     converged: bool
     iterations: int
-    eta: float
+    eta: float | None
 
 
 def marginals(
@@ -48,7 +48,7 @@ def marginals(
     equations = Equations(model, matched_variances=method == "ep")
     solver = _Solver(equations, tolerance, whole_number(max_iterations, "max_iterations", 1))
     with np.errstate(all="ignore"):
-        sweep, reached = solver.solve(wanted)
+        sweep, reached = solver.settle(wanted) if method == "ep" else solver.follow(wanted)
         covariance = equations.covariance(sweep)
     if reached != wanted:
         outcome = (
@@ -61,9 +61,8 @@ def marginals(
             f"result is {outcome}. Check it against exact_moments or sample."
         )
         warnings.warn(message, DcinverseWarning, stacklevel=2)
-    return Marginals(
-        sweep.magnetizations, covariance, reached == wanted, solver.iterations, reached or 0.0
-    )
+    converged = reached == wanted
+    return Marginals(sweep.magnetizations, covariance, converged, solver.iterations, reached)
 
 
 class _Solver:
@@ -71,7 +70,12 @@ class _Solver:
         self._equations, self._tolerance = equations, tolerance
         self._max_iterations, self.iterations = max_iterations, 0
 
-    def solve(self, wanted: float) -> tuple[Sweep, float | None]:
+    def settle(self, eta: float) -> tuple[Sweep, float | None]:
+        """By damping alone, for EP: acceleration would also find its fixed points of wrong sign."""
+        sweep, settled = self._iterate(self._equations.start(), eta, steps=5 * _STEPS_PER_ATTEMPT)
+        return sweep, eta if settled else None
+
+    def follow(self, wanted: float) -> tuple[Sweep, float | None]:
         """The fixed point at the largest η that has one, raised from 0, and that η."""
         start = self._equations.start()
         if self._equations.is_forest:

@@ -17,6 +17,7 @@ from dcinverse.model import Floats, Ising
 
 # Keeps the precision of a pair that is all but locked together finite.
 _LARGEST_PEARSON = 1 - 1e-9
+_SMALLEST_WIDTH = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,9 @@ class Equations:
     ) -> tuple[Floats, Floats]:
         """What the loops add to the fields and to the couplings. The closure enters only here."""
         if self._matched_variances:
-            widths = deviations
+            # This closure feeds on itself: a linked spin that is all but frozen has run away.
+            lost = (deviations < _SMALLEST_WIDTH) & (self._excess_degrees > 0)
+            widths = np.where(lost, np.nan, np.maximum(deviations, _SMALLEST_WIDTH))
             shift = self._excess_degrees * (m / widths**2 - totals)
         else:
             widths = np.sqrt(np.divide(m, totals, out=np.ones_like(m), where=totals != 0))

@@ -41,6 +41,7 @@ class Check:
     misfit: float
     worst: float
     noise: float
+    events: Events
 
     def within(self, errors: float) -> bool:
         # The largest of n standard normal numbers is close to √(2 log 2n).
@@ -52,13 +53,13 @@ def learn(targets: Targets, starts: Sequence[Floats], effort: float) -> tuple[Ch
     """The closest model found from the best of `starts`, and the number of rounds taken."""
     seeds, length = SeedSequence(0), _FIRST_LENGTH
     draws = (_draw(targets, weights, length, seeds) for weights in starts)
-    now, events = min(draws, key=lambda draw: draw[0].misfit)
+    now = min(draws, key=lambda draw: draw.misfit)
     best, reach, runaways = now, 1.0, np.empty((0, len(now.weights)))
     rounds, allowance = 0, effort * _allowance(targets)
     with progress("Boltzmann learning", total=np.log(max(best.misfit / _AIM, 2))) as advance:
         while not best.within(_AIM) and length <= allowance and rounds < _MOST_ROUNDS * effort:
-            step = reach * newton_step(targets, now.frequencies, now.gradient, events, runaways)
-            trial, trial_events = _draw(targets, now.weights + step, length, seeds)
+            step = reach * newton_step(targets, now.frequencies, now.gradient, now.events, runaways)
+            trial = _draw(targets, now.weights + step, length, seeds)
             rounds, allowance = rounds + 1, allowance - length
             slope_before, slope_after = now.gradient @ step, trial.gradient @ step
             if slope_after > -2 * slope_before:
@@ -69,7 +70,7 @@ def learn(targets: Targets, starts: Sequence[Floats], effort: float) -> tuple[Ch
             if slope_after > 0.1 * slope_before and reach > 0.25:
                 # A damped step that leaves no slope was following noise.
                 length *= 2
-            now, events, reach, runaways = trial, trial_events, min(1, 2 * reach), 0.6 * runaways
+            now, reach, runaways = trial, min(1, 2 * reach), 0.6 * runaways
             if now.misfit < best.misfit or now.within(_AIM):
                 advance(np.log(best.misfit / now.misfit))
                 best = now
@@ -82,9 +83,7 @@ def _allowance(targets: Targets) -> float:
     return min(ample, 1e12 / max(targets.n_spins, 100) ** 2) / LANES
 
 
-def _draw(
-    targets: Targets, weights: Floats, length: int, seeds: SeedSequence
-) -> tuple[Check, Events]:
+def _draw(targets: Targets, weights: Floats, length: int, seeds: SeedSequence) -> Check:
     """Run new chains for `length` samples each, and keep an evenly spaced few of those."""
     n = targets.n_spins
     chains = Chains.independent(targets.model(weights), seeds.spawn(1)[0])
@@ -96,7 +95,7 @@ def _draw(
         spins = chains.draw(min(block, length - start), _THIN)
         by_chain += np.array([Events(chain, targets).mean() for chain in spins]) * spins.shape[1]
         kept.append(spins[:, -start % stride :: stride].copy().reshape(-1, n))
-    return _check(targets, weights, by_chain / length), Events(np.concatenate(kept), targets)
+    return _check(targets, weights, by_chain / length, Events(np.concatenate(kept), targets))
 
 
 def _rows_to_keep(targets: Targets) -> int:
@@ -106,11 +105,12 @@ def _rows_to_keep(targets: Targets) -> int:
     return int(min(wanted, 1e8 / pairs_in_a_row, 5e7 / targets.n_spins))
 
 
-def _check(targets: Targets, weights: Floats, by_chain: Floats) -> Check:
+def _check(targets: Targets, weights: Floats, by_chain: Floats, events: Events) -> Check:
     frequencies = by_chain.mean(axis=0)
     gradient = frequencies - targets.frequencies + targets.penalty * weights
     at_least_once = np.maximum(targets.frequencies, 1 / max(targets.n_samples, 2))
     variances = at_least_once * (1 - at_least_once) / targets.n_samples
     squares = gradient**2 / variances
     noise = np.mean(by_chain.var(axis=0, ddof=1) / variances) / len(by_chain)
-    return Check(weights, frequencies, gradient, *np.sqrt([squares.mean(), squares.max(), noise]))
+    misfit, worst, noise = np.sqrt([squares.mean(), squares.max(), noise]).tolist()
+    return Check(weights, frequencies, gradient, misfit, worst, noise, events)

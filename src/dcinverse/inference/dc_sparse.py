@@ -6,11 +6,14 @@ from dcinverse.errors import InputError
 from dcinverse.inference.algebra import physical, symmetric_inverse
 from dcinverse.inference.closures import dc_closure, edge_terms
 from dcinverse.inference.graph_search import learn_graph
-from dcinverse.model import Booleans, Caveat, Estimate, Floats, Moments
+from dcinverse.inference.pairs import pair_parameters
+from dcinverse.model import Booleans, Caveat, Estimate, Floats, Integers, Moments
 from dcinverse.statistics.empirical import with_pseudocount
 
 _TOLERANCE = 1e-10
 _MOST_SWEEPS = 1000
+# How much stronger than that of its pair alone the loops may make a coupling.
+_LARGEST_GROWTH = 1.0
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -28,9 +31,12 @@ def dc_sparse(moments: Moments, *, graph: Booleans | None = None) -> Estimate:
     pair_couplings, shares = edge_terms(
         m[i], m[j], moments.covariance[i, j], sigma[i, i], sigma[j, j], sigma[i, j]
     )
+    plain = pair_couplings - precision[i, j]
+    bound = np.abs(pair_parameters(m[i], m[j], moments.covariance[i, j])[0]) + _LARGEST_GROWTH
     couplings = np.zeros_like(sigma)
-    couplings[i, j] = pair_couplings - precision[i, j]
-    fields = precision @ m + np.bincount(i, shares, len(m))
+    couplings[i, j] = np.clip(plain, -bound, bound)
+    # What a coupling loses goes to the fields, so that each spin's mean field is unchanged.
+    fields = precision @ m + np.bincount(i, shares + (plain - couplings[i, j]) * m[j], len(m))
 
     source = "that the moments support" if graph is None else "of the given graph"
     details = {
@@ -38,9 +44,21 @@ def dc_sparse(moments: Moments, *, graph: Booleans | None = None) -> Estimate:
         "edges": len(i) // 2,
         "converged": converged,
     }
-    unsettled = Caveat("The Gaussian on the graph did not settle, so the couplings are rough.")
-    model = physical(couplings, fields, "DC-sparse")
-    return Estimate(model, details, () if converged else (unsettled,))
+    capped = np.column_stack([i, j])[(np.abs(plain) > bound) & (i < j)]
+    return Estimate(physical(couplings, fields, "DC-sparse"), details, _caveats(capped, converged))
+
+
+def _caveats(capped: Integers, converged: bool) -> tuple[Caveat, ...]:
+    caveats = []
+    if capped.size:
+        text = (
+            "Density Consistency overshoots in loops of variables that almost always agree, so "
+            "some couplings were capped, and are only rough."
+        )
+        caveats.append(Caveat(text, pairs=[(int(i), int(j)) for i, j in capped]))
+    if not converged:
+        caveats.append(Caveat("Covariance selection did not settle, so the couplings are rough."))
+    return tuple(caveats)
 
 
 def select_covariance(matrix: Floats, graph: Booleans) -> tuple[Floats, bool]:

@@ -33,6 +33,21 @@ class Events:
         _scatter(*self._lists, np.ones(self.n_rows) if values is None else values, sums)
         return sums[self._targets.pairs] / self.n_rows
 
+    @property
+    def products_work(self) -> float:
+        """The number of additions that `products` takes."""
+        sizes = np.diff(self._lists[0]).astype(np.float64)
+        return float(np.sum(sizes**2 * (sizes + 1) ** 2) / 8)
+
+    def products(self) -> Floats:
+        """The mean of x_i x_j x_k x_l, with a row for each pair and a column for each pair."""
+        size = len(self._targets.frequencies)
+        upper = np.zeros((size, size))
+        _count_products(*self._lists, self._targets.matrix(np.arange(size, dtype=np.uint32)), upper)
+        upper += np.triu(upper, 1).T
+        upper /= self.n_rows
+        return upper
+
 
 @kernel
 def _gather(starts: Any, spins: Any, matrix: Any, totals: Any) -> None:
@@ -54,3 +69,18 @@ def _scatter(starts: Any, spins: Any, values: Any, sums: Any) -> None:
             line = sums[spins[first]]
             for second in range(first, starts[row + 1]):
                 line[spins[second]] += value
+
+
+@kernel
+def _count_products(starts: Any, spins: Any, numbers: Any, counts: Any) -> None:
+    present = np.empty(len(counts), np.uint32)
+    for row in range(len(starts) - 1):
+        size = 0
+        for first in range(starts[row], starts[row + 1]):
+            for second in range(first, starts[row + 1]):
+                present[size] = numbers[spins[first], spins[second]]
+                size += 1
+        for one in range(size):
+            line = counts[present[one]]
+            for other in present[one:size]:
+                line[other] += 1

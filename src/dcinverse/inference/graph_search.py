@@ -23,11 +23,11 @@ def learn_graph(moments: Moments, pearson: Floats) -> Booleans:
     if (n_samples := moments.n_samples) is None:
         return _squared_partials(symmetric_inverse(pearson)) > bias**2 + _ROUNDING
     noise = (0.5 * np.log(max(n_samples, 2)) + 1.5 * np.log(len(pearson))) / n_samples
-    return _stepwise(pearson, bias**2 + noise * _exaggeration(moments, pearson))
+    return _stepwise(pearson, bias**2, noise * _exaggeration(moments, pearson))
 
 
 def _exaggeration(moments: Moments, pearson: Floats) -> Floats:
-    """By how much r² overstates the evidence in a pair's table, where it does so grossly.
+    """By how much r² overstates the evidence in a pair's table, forgiving a small excess.
 
     One coincidence of two rare events makes a large r, but holds little mutual information.
     """
@@ -37,7 +37,8 @@ def _exaggeration(moments: Moments, pearson: Floats) -> Floats:
         excess = np.maximum(a * b * moments.covariance / (4 * apart), _ROUNDING - 1)
         information += apart * ((1 + excess) * np.log1p(excess) - excess)
     ratio = (pearson**2 + _ROUNDING) / (2 * information + _ROUNDING)
-    return np.maximum(1, (ratio + ratio.T) / 4)
+    ratio = (ratio + ratio.T) / 2
+    return np.maximum(np.minimum(ratio, 1), ratio - 1)
 
 
 def _spanning_tree(strengths: Floats) -> Booleans:
@@ -54,13 +55,15 @@ def _spanning_tree(strengths: Floats) -> Booleans:
     return tree
 
 
-def _stepwise(pearson: Floats, threshold: Floats) -> Booleans:
+def _stepwise(pearson: Floats, bias: Floats, noise: Floats) -> Booleans:
     """Each round drops the weakest edges or, if all hold, adds the strongest pairs."""
     graph = np.zeros(pearson.shape, bool)
     drops = np.zeros(pearson.shape, np.int8)
     from_each_end = without_diagonal(pearson**2)
     while True:
-        margins = np.minimum(from_each_end, from_each_end.T) - threshold
+        # Both ends must pass the bias; against the noise they pool their evidence.
+        pooled = np.sqrt(from_each_end * from_each_end.T)
+        margins = np.minimum(np.minimum(from_each_end, from_each_end.T), pooled - noise) - bias
         changed, partners = mutual_best(np.where(graph, -margins, 0))
         drops[changed, partners] += 1
         if not changed.size:

@@ -55,7 +55,8 @@ def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
             )
         )
     if not solution.converged:
-        caveats.append(Caveat("Newton's method did not converge, so the answer is rough."))
+        text = "Newton's method did not converge: perhaps no distribution has these moments."
+        caveats.append(Caveat(text))
     model = targets.model(solution.weights)
     details = {
         "reason": f"Exact maximum likelihood, summing over all 2^{targets.n_spins} states.",
@@ -68,7 +69,9 @@ def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
 
 
 def _by_sampling(targets: Targets, data: Samples | Moments, effort: float) -> Estimate:
-    from dcinverse.inference.boltzmann import learn  # Loads Numba, which small fits do without.
+    # These load Numba and SciPy, which small fits do without.
+    from dcinverse.inference.boltzmann import learn
+    from dcinverse.inference.sampled_newton import sampled_fisher
 
     check, rounds = learn(targets, _starts(targets, data), effort)
     converged = check.within(1)
@@ -89,10 +92,13 @@ def _by_sampling(targets: Targets, data: Samples | Moments, effort: float) -> Es
         "exact": False,
         "converged": converged,
         "iterations": rounds,
-        "misfit": float(check.misfit),
-        "worst_misfit": float(check.worst),
+        "misfit": check.misfit,
+        "worst_misfit": check.worst,
     }
-    return Estimate(targets.model(check.weights), details, tuple(caveats))
+    model, has_errors = targets.model(check.weights), converged and data.n_samples is not None
+    fisher = sampled_fisher(targets, check.events) if has_errors else None
+    uncertainty = None if fisher is None else _uncertainty(model, targets, fisher)
+    return Estimate(model, details, tuple(caveats), uncertainty)
 
 
 def _starts(targets: Targets, data: Samples | Moments) -> list[Floats]:

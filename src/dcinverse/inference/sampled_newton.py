@@ -1,6 +1,6 @@
 """One damped Newton step on the likelihood, with the Fisher matrix taken from samples.
 
-The matrix has N⁴/4 entries, so it is never formed: conjugate gradients need only its products.
+The matrix has N⁴/4 entries, so a step never forms it: conjugate gradients need only products.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,9 @@ _GAIN = 0.6
 _MOST_PRODUCTS = 30
 # The share of the samples that states seen only after a rejected step are taken to have.
 _RUNAWAY_SHARE = 0.01
+# Those of 100 spins, whose matrix takes 200 MB.
+_MOST_PARAMETERS = 5050
+_MOST_ADDITIONS = 2e10
 
 
 def newton_step(
@@ -46,6 +49,20 @@ def newton_step(
     excess = events.mean(ratios / ratios.mean() - 1 - energies)
     correction, _ = cg(fisher, -excess, rtol=0.01, maxiter=_MOST_PRODUCTS // 4, M=rough_inverse)
     return share * step + correction
+
+
+def sampled_fisher(targets: Targets, events: Events) -> Floats | None:
+    """The matrix itself, for standard errors; None where it would outweigh the fit."""
+    size = len(targets.frequencies)
+    if size > _MOST_PARAMETERS or events.products_work > _MOST_ADDITIONS:
+        return None
+    fisher = events.products()
+    seen = fisher.diagonal().copy()
+    fisher -= np.outer(seen, seen)
+    # Events too rare to be among the samples are as frequent as the data say.
+    fisher[np.diag_indices(size)] += np.where(seen, 0, targets.frequencies) + targets.penalty
+    fisher[np.diag_indices(size)] += 0.01 / max(events.n_rows, targets.n_samples)
+    return fisher
 
 
 def _preconditioner(targets: Targets, sizes: Floats, ridge: Floats) -> Callable[[Floats], Floats]:
