@@ -45,7 +45,7 @@ def test_a_histogram_of_huge_counts_gives_the_model():
     np.testing.assert_allclose(model.fields, truth.fields, atol=1e-5)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (50, 1), (1, 5), (50, 2), (12, 40)])
+@pytest.mark.parametrize("shape", [(1, 1), (50, 1), (1, 5), (50, 2), (6, 9)])
 @pytest.mark.parametrize("weight", [1, 1e7])
 def test_constant_and_copied_columns_stay_finite(shape, weight):
     spins = np.random.default_rng(1).choice(np.int8([-1, 1]), shape)

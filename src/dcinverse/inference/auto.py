@@ -27,6 +27,8 @@ _MOST_SPINS_SHRUNK = 1500
 _MOST_SPINS_ENUMERATED = 20
 # A search for a graph with more neighbours to a spin than this is slow, and gains little.
 _DENSE_DEGREE = 25
+# No count could show a coupling of this size: it multiplies the odds by 1e17.
+_ABSURD_COUPLING = 10
 
 
 def auto(data: Samples | Moments) -> Estimate:
@@ -67,6 +69,8 @@ def _from_moments(moments: Moments, n_samples: float, why: str) -> Estimate:
         name, pairs, base = "dc", "all pairs", Estimate(density_consistency(moments))
     else:
         name, pairs, base = "dc-sparse", "the strongest edges", dc_sparse(moments)
+    if np.abs(base.model.couplings).max() > _ABSURD_COUPLING and n_samples > 100:
+        return _as_if_fewer(moments, n_samples / 10, why)
     reason = f"{why}. Density Consistency was applied to {pairs}"
     if moments.n_spins > _MOST_SPINS_SHRUNK:
         return _adopted(base, name, f"{reason}.")
@@ -74,6 +78,18 @@ def _from_moments(moments: Moments, n_samples: float, why: str) -> Estimate:
     reason += ", then shrunk under a prior learnt from the data."
     estimate = _estimate(beliefs, f"{name}-bayes", reason, "the pairs' counts")
     return replace(estimate, caveats=(*base.caveats, *find_caveats(estimate, moments)))
+
+
+def _as_if_fewer(moments: Moments, n_samples: float, why: str) -> Estimate:
+    """A larger pseudo-count tames DC where some variables all but determine others."""
+    fewer = Moments(moments.magnetizations, moments.covariance, n_samples)
+    estimate = _from_moments(fewer, n_samples, why)
+    singular = Caveat(
+        "Some variables all but determine others, so the moments were smoothed as if they came "
+        "from fewer samples. The strongest couplings are rough."
+    )
+    others = tuple(caveat for caveat in estimate.caveats if caveat != singular)
+    return replace(estimate, caveats=(singular, *others))
 
 
 def _from_exact_moments(moments: Moments) -> Estimate:

@@ -15,7 +15,6 @@ from dcinverse.inference.conditionals import Patterns
 from dcinverse.model import Booleans, Floats, Integers, Ising, Samples
 
 _PRIOR_PRECISION = 1.0
-_MOST_STEPS = 100
 _ROUNDING = 1e-13
 
 
@@ -31,7 +30,7 @@ class JointFit:
     def model(self) -> Ising:
         return Ising(self._rows[:, :-1], self._rows[:, -1])
 
-    def refit(self, edges: Booleans, tolerance: float) -> bool:
+    def refit(self, edges: Booleans, tolerance: float, most_steps: int) -> bool:
         """Newton's method, until a step would gain less than `tolerance`; whether it got there."""
         i, j = np.nonzero(np.triu(edges))
         numbers = np.full(self._rows.shape, -1)
@@ -40,7 +39,7 @@ class JointFit:
         values = np.append(self._rows[i, j], self._rows[:, -1])
 
         loss, gradient, hessian = self._move_to(values, numbers)
-        for _ in range(_MOST_STEPS):
+        for _ in range(most_steps):
             step = cg(hessian, -gradient, rtol=1e-6, M=sparse.diags_array(1 / hessian.diagonal()))[
                 0
             ]

@@ -8,8 +8,10 @@ from dcinverse.inference.joint_fit import JointFit
 from dcinverse.model import Booleans, Caveat, Estimate, Samples
 from dcinverse.progress import progress
 
-# Gains in log-likelihood at which a fit stops: rough during the search, and fine at its end.
-_ROUGH, _FINE = 0.5, 1e-6
+# The gain in log-likelihood and the number of steps at which a fit stops, in the search and after.
+_ROUGH, _FINE = (0.5, 4), (1e-6, 200)
+# A round adds one edge to a spin at most. A complete graph takes about two rounds for each spin.
+_MOST_ROUNDS_PER_SPIN = 5
 # Adding and dropping can go round in circles; an edge dropped this often stays out.
 _MOST_DROPS = 2
 
@@ -18,7 +20,7 @@ def pl_sparse(samples: Samples, *, graph: Booleans | None = None) -> Estimate:
     """Couplings on the edges of `graph` only; without one, on the edges that the data show."""
     fit = JointFit(samples)
     edges = _search(fit) if graph is None else _checked(graph, samples.n_spins)
-    converged = fit.refit(edges, _FINE)
+    converged = fit.refit(edges, *_FINE)
     count = int(edges.sum()) // 2
     source = "that stepwise tests support" if graph is None else "of the given graph"
     reason = f"Pseudo-likelihood on the {count:,} edges {source}, under a weak prior."
@@ -33,14 +35,15 @@ def _search(fit: JointFit) -> Booleans:
     threshold = 0.5 * np.log(max(fit.patterns.n_samples, 2)) + 1.5 * np.log(n)
     edges, drops = np.zeros((n, n), bool), np.zeros((n, n), np.int8)
     with progress("Choosing edges") as advance:
-        while True:
-            fit.refit(edges, _ROUGH)
+        for _ in range(_MOST_ROUNDS_PER_SPIN * n):
+            fit.refit(edges, *_ROUGH)
             margins = fit.statistics(edges) - threshold
             changed = _mutual_best(np.where(edges, -margins, 0))
             drops[changed] += 1
             if not changed[0].size:
                 changed = _mutual_best(np.where(edges | (drops >= _MOST_DROPS), 0, margins))
             if not changed[0].size:
-                return edges
+                break
             edges[changed] ^= True
             advance(1)
+    return edges
