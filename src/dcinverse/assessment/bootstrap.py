@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcinverse.assessment.predictions import draw
-from dcinverse.assessment.summaries import pair_tables
 from dcinverse.errors import NoPhysicalSolution
 from dcinverse.inference.algebra import without_diagonal
+from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.inference.closures import density_consistency
 from dcinverse.inference.conditionals import as_parameters, distinct_rows
 from dcinverse.model import Estimate, Floats, Ising, Moments, Samples
@@ -19,7 +19,7 @@ from dcinverse.statistics.resampling import resample
 
 Refit = Callable[[Samples | Moments], Estimate]
 
-FEWEST_REPLICATES = 20
+_FEWEST_REPLICATES = 20
 _MOST_REPLICATES = 200
 # Work is counted in products of two spins, of which a core does some 1e10 a second. Replicates
 # are cut down to fit the first budget, and given up if even the fewest would pass the second.
@@ -44,16 +44,17 @@ def affordable_replicates(method: str, data: Samples | Moments) -> int:
     rows = len(data.spins) if isinstance(data, Samples) else _stand_in_size(data)
     moments = (rows + 1000) * (n + 20) ** 2 + n**3
     regressions = 4 * (rows + 5000) * (n + 20) ** 2 + 30 * n**4
+    graph_search = moments + 1e8 + 1e4 * n**2 + 10 * n**3
     work = {
         "pl": regressions,
-        "pl-sparse": 5 * regressions,
-        "auto": 10 * regressions,
-        "dc-sparse": moments + 5e7 + 1e4 * n**2 + 10 * n**3,
+        "pl-sparse": 5 * regressions + 2e8,
+        "dc-sparse": graph_search,
+        "auto": graph_search,
         "ml": moments + 1000 * 2.0 ** min(n, 40),
     }.get(method, moments)
-    if FEWEST_REPLICATES * work > _MOST_WORK:
+    if _FEWEST_REPLICATES * work > _MOST_WORK:
         return 0
-    return int(np.clip(_USUAL_WORK / work, FEWEST_REPLICATES, _MOST_REPLICATES))
+    return int(np.clip(_USUAL_WORK / work, _FEWEST_REPLICATES, _MOST_REPLICATES))
 
 
 def spread_of_refits(

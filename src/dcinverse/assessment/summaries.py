@@ -66,12 +66,6 @@ def summarise(data: Samples | Moments, triplets: Integers) -> Summary:
     return Summary(empirical_moments(data), triplets, products, active)
 
 
-def pair_tables(m_i: Floats, m_j: Floats, c_ij: Floats) -> Floats:
-    """The probabilities of ++, +−, −+ and −−."""
-    signs = product((1, -1), repeat=2)
-    return np.maximum([(1 + a * m_i) * (1 + b * m_j) + a * b * c_ij for a, b in signs], 0) / 4
-
-
 def _covariances(m_i: Floats, m_j: Floats, c_ij: Floats) -> tuple[Floats, Floats]:
     return c_ij, (1 - m_i**2) * (1 - m_j**2) + 4 * m_i * m_j * c_ij - c_ij**2
 
