@@ -226,6 +226,7 @@ def _copies_in_moments(moments: Moments) -> list[tuple[int, int]]:
 def _is_sorted(spins: Spins) -> bool:
     """Whether the rows are in the order of some column, or of their sums, or like rows adjoin."""
     rows = spins[:: max(1, len(spins) // 20_000)]
+    rows = rows[whole] if (whole := rows.all(axis=1)).sum() > 50 else rows
     keys = np.column_stack([rows, rows.sum(axis=1, dtype=np.int16)])
     steps = np.diff(keys, axis=0)
     monotone = (steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)

@@ -165,14 +165,15 @@ def test_a_bad_cell_is_placed_by_its_line_in_the_file():
         parse(rows)
 
 
-def test_a_long_file_is_the_same_by_the_short_way_and_the_long():
-    spins = np.random.default_rng(1).choice(np.int8([-1, 1]), (2500, 300))
-    rows = [f"{7 * i},{row}" for i, row in enumerate(lines("-1", spins=spins))]
+@pytest.mark.parametrize("label", ["{}", "p{}", '"p {}"', '"p,{}"'])
+def test_a_long_file_is_the_same_by_the_short_way_and_the_long(label):
+    spins = np.random.default_rng(1).choice(np.int8([-1, 1]), (1600, 300))
+    rows = [f"{label.format(7 * i)},{row}" for i, row in enumerate(lines("-1", spins=spins))]
     rows[1000] = rows[1000].rpartition(",")[0] + ",NA"
     spins[1000, -1] = 0
-    np.testing.assert_array_equal(parse(rows).data.spins, spins)
-    rows[2400] = rows[2400].rpartition(",")[0] + ",0.5"
-    with pytest.raises(InputError, match="s301"):
+    np.testing.assert_array_equal(parse([*rows, "Total" + ",1" * 300]).data.spins, spins)
+    rows[1200] = rows[1200].rpartition(",")[0] + ",-9"
+    with pytest.raises(InputError, match="line 1201, column s301"):
         parse(rows)
 
 

@@ -81,15 +81,23 @@ class _Body:
         size = max(_BLOCK_CELLS // width, 300)
         yield map(cells_of, zip(*self._checked(self.head), strict=True))
         while True:
-            if isinstance(rest, Splitter) and (plain := rest.take_numbers(size, width)):
-                first, numbers = plain
+            if isinstance(rest, Splitter) and (
+                plain := rest.take_plain(size, self.layout.n_labels, width, self._is_sample)
+            ):
+                first, labels, numbers = plain
                 self.lines.extend(range(first, first + len(numbers)))
                 check_size(len(self.lines) * width)
-                yield _narrowed(numbers)
+                yield [*map(cells_of, labels), *_narrowed(numbers)]
             elif rows := list(islice(rest, size)):
                 yield map(cells_of, zip(*self._checked(rows), strict=True))
             else:
                 return
+
+    def _is_sample(self, label: str) -> bool:
+        return not (label.startswith("#") or self._is_total(label))
+
+    def _is_total(self, label: str) -> bool:
+        return label.strip(" :").casefold() in self.totals
 
     def _checked(self, rows: Iterable[Row]) -> Iterator[list[str]]:
         """Rows of the right width, without comments or a total."""
@@ -100,7 +108,7 @@ class _Body:
                 if len(cells) == width and cells[-1].strip():
                     self.notes[:] = dict.fromkeys([*self.notes, "skipped rows that start with #"])
                 continue
-            if self.lines and cells[0].strip(" :").casefold() in self.totals:
+            if self.lines and self._is_total(cells[0]):
                 self.notes.append(f"skipped the {cells[0].strip()!r} on line {number}")
                 continue
             if len(cells) != width:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -58,24 +58,33 @@ class Splitter:
             if any(map(str.strip, cells)) and not cells[0].startswith("```"):
                 return number, cells
 
-    def take_numbers(self, n_rows: int, width: int) -> tuple[int, NDArray[Any]] | None:
-        """The short way: the next line's number and the next rows, if all are plain numbers."""
+    def take_plain(
+        self, n_rows: int, n_labels: int, width: int, is_sample: Callable[[str], bool]
+    ) -> tuple[int, list[list[str]], NDArray[Any]] | None:
+        """The short way, if each of the next rows is `n_labels` labels and then plain numbers.
+
+        Gives the number of the first line, the columns of labels, and the rows of numbers.
+        """
         self._waiting.extend(islice(self._lines, max(n_rows - len(self._waiting), 0)))
-        if not self._waiting or not self._waiting[0].strip():
+        delimiter = None if self._delimiter == " " else self._delimiter
+        rows = [line.split(delimiter, n_labels) for line in self._waiting]
+        if not rows or any(len(row) <= n_labels or not row[-1].strip() for row in rows):
             return None
-        text = "".join(self._waiting)
+        labels = [[row[j].strip().strip('"') for row in rows] for j in range(n_labels)]
+        if labels and not all(map(is_sample, labels[0])):
+            return None
+        lines = [row[-1] for row in rows]
         # Integers are parsed several times faster.
-        kind = np.float64 if any(mark in text for mark in ".eEnN") else np.int64
+        kind = np.float64 if any(map("".join(lines).__contains__, ".eEnN")) else np.int64
         try:
-            delimiter = None if self._delimiter == " " else self._delimiter
-            numbers = np.loadtxt(self._waiting, kind, None, delimiter, ndmin=2)
+            numbers = np.loadtxt(lines, kind, None, delimiter, ndmin=2)
         except ValueError:
             return None
-        if numbers.shape != (len(self._waiting), width):
+        if numbers.shape != (len(rows), width - n_labels):
             return None
         self._waiting.clear()
-        self._number += len(numbers)
-        return self._number - len(numbers) + 1, numbers
+        self._number += len(rows)
+        return self._number - len(rows) + 1, labels, numbers
 
     def _feed(self) -> Iterator[str]:
         while line := (self._waiting.popleft() if self._waiting else next(self._lines, None)):
