@@ -172,3 +172,10 @@ def test_boltzmann_learning_is_deterministic_and_admits_failure(large):
     assert not first.details["converged"]
     assert first.uncertainty is None
     assert "did not converge" in first.caveats[0].text
+
+
+def test_boltzmann_learning_admits_failure_where_chains_cannot_mix():
+    random = np.random.default_rng(0)
+    camps = np.where(random.random((4000, 1)) < 0.7, 1, -1)
+    spins = (camps * np.where(random.random((4000, 26)) < 0.03, -1, 1)).astype(np.int8)
+    assert not infer("ml", Samples(spins), effort=0.2).details["converged"]

@@ -64,7 +64,8 @@ def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
         "converged": solution.converged,
         "iterations": solution.steps,
     }
-    uncertainty = _uncertainty(model, targets, solution.fisher) if sampled else None
+    has_errors = sampled and solution.converged
+    uncertainty = _uncertainty(model, targets, solution.fisher) if has_errors else None
     return Estimate(model, details, tuple(caveats), uncertainty)
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dcinverse.inference.algebra import without_diagonal
+from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
 from dcinverse.model import Booleans, Floats, Integers, Ising, Moments
 
 # The precision of a Gaussian prior on the weight ±4J of x_i x_j, for a unit variance in J.
@@ -78,8 +78,10 @@ class Targets:
 
     def standard_errors(self, fisher: Floats) -> tuple[Floats, Floats]:
         """Of the couplings and of the fields, from one sample's Fisher matrix of the weights."""
-        scale = np.outer(*2 * [np.sqrt(fisher.diagonal())])
-        covariance = np.linalg.inv(fisher / scale) / (scale * self.n_samples)
+        scale = np.sqrt(fisher.diagonal())
+        covariance = symmetric_inverse(fisher / scale / scale[:, None])
+        covariance /= scale * self.n_samples
+        covariance /= scale[:, None]
         spins = np.arange(self.n_spins)[:, None]
         to_fields = sum((spins == end) / 4 for end in self.pairs)
         field_variances = np.einsum("ip,ip->i", to_fields @ covariance, to_fields)
