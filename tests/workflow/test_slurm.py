@@ -47,7 +47,7 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more_memory(built, tmp_p
 
     def numbers(metrics):
         rows = metrics.query("experiment == 'sampled'").replace({"method": {"greedy": "dc"}})
-        return rows.to_csv(index=False)
+        return rows.astype({"samples": int}).to_csv(index=False)
 
     assert numbers(project.metrics) == numbers(built.metrics)
     first, second = map(int, (project.folder / "attempts").read_text().split())
