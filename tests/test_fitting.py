@@ -61,7 +61,7 @@ def test_every_form_of_graph(tmp_path):
         ("cd", {}, "no method 'cd'"),
         ("dc", {"treshold": 1}, "Did you mean 'threshold'"),
         ("pl", {"penality": "l1"}, "Did you mean 'penalty'"),
-        ("dc", {"penalty": "l1"}, "no option 'penalty' for the method 'dc'"),
+        ("dc", {"penalty": "l1"}, "'dc' takes no penalty. Use 'pl'"),
         ("dc", {"graph": PATH}, "takes no graph"),
         ("pl", {"graph": [("a", "z")]}, "no variable 'z'"),
         ("pl", {"graph": [(1, 4)]}, "from 0 to 3"),

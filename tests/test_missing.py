@@ -83,3 +83,9 @@ def test_the_fit_says_what_was_missing_and_ignores_the_order_of_columns():
     assert "s1–s2" in fit.warnings[1]
     mirrored = dci.fit(data[:, ::-1], "dc").couplings[::-1, ::-1]
     np.testing.assert_allclose(mirrored, fit.couplings, atol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::dcinverse.DcinverseWarning")
+def test_support_is_judged_by_the_widened_errors(public_data):
+    fit = dci.fit(public_data("house-votes-84.data"))
+    assert (np.abs(fit.couplings) > 1.96 * fit.coupling_errors)[fit.supported].all()

@@ -11,11 +11,11 @@ import numpy as np
 
 from dcinverse.errors import InputError, listing
 from dcinverse.io.reading.arrays import table_of_object
-from dcinverse.io.reading.options import ReadOptions, split_words
+from dcinverse.io.reading.options import ReadOptions
 from dcinverse.io.reading.reader import read
 from dcinverse.io.reading.sources import is_file
 from dcinverse.io.reading.table import Column
-from dcinverse.io.reading.values import Value, text_of, value_of
+from dcinverse.io.reading.values import Value, text_of
 from dcinverse.model import Floats, Moments, Samples, Spins
 
 Rule = dict[Value, int]
@@ -84,7 +84,7 @@ def _columns(data: Any, options: ReadOptions) -> list[Column]:
             "IsingEstimator takes an array or a DataFrame with a row for each sample. "
             "For a file or moments, use dcinverse.fit."
         )
-    missing = frozenset(map(value_of, split_words(options.missing)))
+    missing = options.missing_values
     return [replace(column, missing=missing) for column in table_of_object(data, options).columns]
 
 

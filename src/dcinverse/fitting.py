@@ -13,7 +13,7 @@ import numpy as np
 
 from dcinverse.errors import DcinverseWarning, InputError, NoPhysicalSolution, listing, suggestion
 from dcinverse.inference.dispatch import infer
-from dcinverse.inference.registry import find_method
+from dcinverse.inference.registry import METHODS, find_method
 from dcinverse.io.reading.graph import adjacency
 from dcinverse.io.reading.options import ReadOptions, remedy
 from dcinverse.io.reading.reader import read
@@ -35,7 +35,7 @@ from dcinverse.text import counted
 Refit = Callable[[Samples | Moments], Estimate]
 
 _READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
-_OWN_OPTIONS = ("weights", "ordered", "graph")
+_OWN_OPTIONS = ("weights", "ordered")
 _MOST_RECORDED_VALUES = 1000
 
 
@@ -109,20 +109,25 @@ class _Prepared:
 
 def _sort_options(method: str, given: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
     """The reader's options, and the method's."""
-    accepted = list(inspect.signature(resolve_name(find_method(method).function)).parameters)[1:]
+    accepted = _options_of(method)
     known = dict.fromkeys([*_READ_OPTIONS, *_OWN_OPTIONS, *accepted])
-    for name in given:
-        if name not in known:
-            raise InputError(
-                f"there is no option {name!r} for the method {method!r}. {suggestion(name, known)}"
-            )
-    if given["graph"] is not None and "graph" not in accepted:
-        raise InputError(f"the method {method!r} takes no graph; 'dc-sparse' and 'pl' do.")
+    for name, value in given.items():
+        if name in known or (name == "graph" and value is None):
+            continue
+        if takers := [repr(other) for other in METHODS if name in _options_of(other)]:
+            raise InputError(f"the method {method!r} takes no {name}. Use {' or '.join(takers)}.")
+        raise InputError(
+            f"there is no option {name!r} for the method {method!r}. {suggestion(name, known)}"
+        )
     if not isinstance(given["ordered"], bool | np.bool_ | None):
         raise InputError(f"ordered must be True or False, not {given['ordered']!r}.")
     for_reader = {name: given[name] for name in _READ_OPTIONS if name in given}
     for_method = {name: given[name] for name in accepted if given.get(name) is not None}
     return ReadOptions(**for_reader), for_method
+
+
+def _options_of(method: str) -> list[str]:
+    return list(inspect.signature(resolve_name(find_method(method).function)).parameters)[1:]
 
 
 def _prepare(dataset: Dataset, ordered: bool | None) -> _Prepared:
@@ -192,7 +197,7 @@ def _uncertainty(
     if found is None:
         return None
     if ready.completion:
-        found = ready.completion.corrected(found)
+        found = ready.completion.corrected(found, estimate.model.couplings)
     return ready.constants.restored_to_errors(found)
 
 

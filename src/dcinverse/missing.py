@@ -41,12 +41,15 @@ class Completion:
     inflation: Floats
     caveats: tuple[Caveat, ...]
 
-    def corrected(self, uncertainty: Uncertainty) -> Uncertainty:
+    def corrected(self, uncertainty: Uncertainty, couplings: Floats) -> Uncertainty:
         """Errors found from the typical pair's number of samples, put right for each pair's."""
         factors = np.sqrt(self.inflation * self.share)
+        errors = uncertainty.coupling_errors * factors
         return replace(
             uncertainty,
-            coupling_errors=uncertainty.coupling_errors * factors,
+            coupling_errors=errors,
+            # An edge whose 95% interval has come to include zero loses its support.
+            supported=uncertainty.supported & (np.abs(couplings) > 1.96 * errors),
             field_errors=uncertainty.field_errors * np.maximum(factors.diagonal(), 1),
             basis=f"{uncertainty.basis} They are widened for the values that were missing.",
         )
