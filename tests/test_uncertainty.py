@@ -8,9 +8,10 @@ from scipy import stats
 
 import dcinverse as dci
 from dcinverse.inference.dispatch import infer
+from dcinverse.inference.support import supported_edges
 from dcinverse.model import Estimate, Samples
 from dcinverse.statistics.empirical import empirical_moments
-from dcinverse.uncertainty import find_uncertainty, supported_edges
+from dcinverse.uncertainty import find_uncertainty
 
 RING = nx.to_numpy_array(nx.cycle_graph(6))
 TRUTH = dci.Ising(0.35 * RING, np.linspace(-0.4, 0.2, 6))

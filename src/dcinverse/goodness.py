@@ -13,7 +13,7 @@ from dcinverse.assessment.predictions import (
 )
 from dcinverse.assessment.summaries import Summary, choose_triplets, summarise
 from dcinverse.errors import NoPhysicalSolution
-from dcinverse.inference.conditionals import Patterns, as_parameters
+from dcinverse.inference.pl.conditionals import Patterns, as_parameters
 from dcinverse.model import Floats, Ising, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 from dcinverse.statistics.exact import enumerate_states

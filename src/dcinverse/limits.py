@@ -8,3 +8,9 @@ MAX_SPINS = 10_000
 # Samples × variables. Each takes a byte, and up to three while it is being read.
 MAX_DATA_VALUES = 2_000_000_000
 MAX_UNPACKED_BYTES = 16_000_000_000
+
+# `ml` sums over all states up to the first size, and samples up to the second.
+MAX_ENUMERATED_SPINS = 24
+MAX_LIKELIHOOD_SPINS = 300
+# The time of `pl` grows as N⁴, to tens of minutes at this size.
+MAX_PSEUDOLIKELIHOOD_SPINS = 1000

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from statistics import NormalDist
 
 import numpy as np
 
@@ -17,11 +16,10 @@ from dcinverse.assessment.bootstrap import (
 from dcinverse.assessment.dependence import Blocks, find_blocks
 from dcinverse.assessment.sandwich import sandwich_errors, widening
 from dcinverse.inference.dispatch import infer
-from dcinverse.model import Booleans, Estimate, Floats, Ising, Moments, Samples, Uncertainty
+from dcinverse.inference.support import supported_edges
+from dcinverse.model import Estimate, Ising, Moments, Samples, Uncertainty
 from dcinverse.statistics.empirical import empirical_moments
 
-# The chance that any pair with no coupling is called supported.
-_FALSE_ALARM = 0.05
 # Past this size, too few groups of scores fit in memory to measure their spread.
 _MOST_SPINS_WIDENED = 1500
 
@@ -44,17 +42,6 @@ def find_uncertainty(
     if method == "pl":
         refit = _at_same_strength(estimate)
     return _by_bootstrap(method, estimate, data, refit, blocks)
-
-
-def supported_edges(couplings: Floats, errors: Floats, freedom: float = np.inf) -> Booleans:
-    """Bonferroni's test over all pairs, for errors known to `freedom` degrees of freedom."""
-    n = len(couplings)
-    tail = _FALSE_ALARM / max(n * (n - 1), 2)
-    if freedom == np.inf:
-        return np.abs(couplings) > -NormalDist().inv_cdf(tail) * errors
-    from scipy.special import stdtrit
-
-    return np.abs(couplings) > -stdtrit(freedom, tail) * errors
 
 
 def _by_sandwich(estimate: Estimate, samples: Samples, blocks: Blocks | None) -> Uncertainty:

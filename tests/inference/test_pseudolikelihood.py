@@ -10,10 +10,10 @@ from scipy.optimize import linprog
 from sklearn.linear_model import LogisticRegression
 
 import dcinverse as dci
-from dcinverse.inference import regressions
-from dcinverse.inference.conditionals import Patterns, distinct_rows
+from dcinverse.inference.pl import regressions
+from dcinverse.inference.pl.conditionals import Patterns, distinct_rows
+from dcinverse.inference.pl.regressions import regress
 from dcinverse.inference.pseudolikelihood import pseudolikelihood
-from dcinverse.inference.regressions import regress
 from dcinverse.model import Samples
 
 TRUTH = oracles.model_on(nx.cycle_graph(8), seed=3)

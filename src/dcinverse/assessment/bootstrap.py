@@ -11,7 +11,7 @@ from dcinverse.errors import NoPhysicalSolution
 from dcinverse.inference.algebra import without_diagonal
 from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.inference.closures import density_consistency
-from dcinverse.inference.conditionals import as_parameters, distinct_rows
+from dcinverse.inference.pl.conditionals import as_parameters, distinct_rows
 from dcinverse.model import Estimate, Floats, Ising, Moments, Samples
 from dcinverse.progress import progress
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount

@@ -1,9 +1,9 @@
-"""Linear algebra and checks that the closed-form methods share."""
+"""Linear algebra and checks that the methods share."""
 
 import numpy as np
 
-from dcinverse.errors import NoPhysicalSolution
-from dcinverse.model import Floats, Ising
+from dcinverse.errors import InputError, NoPhysicalSolution
+from dcinverse.model import Booleans, Floats, Ising
 
 # The paper adds this to the diagonal of C before inverting it.
 JITTER = 1e-10
@@ -38,6 +38,15 @@ def without_diagonal(matrix: Floats) -> Floats:
     """Zero the diagonal in place."""
     np.fill_diagonal(matrix, 0)
     return matrix
+
+
+def checked_graph(graph: Booleans, n_spins: int) -> Booleans:
+    """A symmetric adjacency matrix with an empty diagonal."""
+    edges = np.array(graph, dtype=bool)
+    if edges.shape != (n_spins, n_spins):
+        raise InputError(f"graph must have shape ({n_spins}, {n_spins}), not {edges.shape}.")
+    np.fill_diagonal(edges, False)
+    return edges | edges.T
 
 
 def physical(couplings: Floats, fields: Floats, method: str) -> Ising:

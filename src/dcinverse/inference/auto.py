@@ -16,7 +16,8 @@ from dcinverse.inference.bayes.shrinkage import shrink_density_consistency
 from dcinverse.inference.bayes.tables import NEVER, rarest_patterns
 from dcinverse.inference.closures import density_consistency
 from dcinverse.inference.dc_sparse import dc_sparse
-from dcinverse.inference.likelihood import MAX_ENUMERATED_SPINS, maximum_likelihood
+from dcinverse.inference.likelihood import maximum_likelihood
+from dcinverse.limits import MAX_ENUMERATED_SPINS
 from dcinverse.model import Caveat, Estimate, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 

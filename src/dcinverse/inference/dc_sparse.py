@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dcinverse.errors import InputError
-from dcinverse.inference.algebra import physical, symmetric_inverse
+from dcinverse.inference.algebra import checked_graph, physical, symmetric_inverse
 from dcinverse.inference.closures import dc_closure, edge_terms
 from dcinverse.inference.graph_search import learn_graph
 from dcinverse.inference.pairs import pair_parameters
@@ -23,7 +22,7 @@ def dc_sparse(moments: Moments, *, graph: Booleans | None = None) -> Estimate:
     m, sigma = moments.magnetizations, dc_closure(moments)
     scale = np.sqrt(np.outer(sigma.diagonal(), sigma.diagonal()))
     pearson = sigma / scale
-    edges = learn_graph(moments, pearson) if graph is None else _checked(graph, len(m))
+    edges = learn_graph(moments, pearson) if graph is None else checked_graph(graph, len(m))
     completed, converged = select_covariance(pearson, edges)
     precision = symmetric_inverse(completed) / scale
 
@@ -79,11 +78,3 @@ def select_covariance(matrix: Floats, graph: Booleans) -> tuple[Floats, bool]:
         if np.abs(completed - before).max() < _TOLERANCE:
             return completed, True
     return completed, False
-
-
-def _checked(graph: Booleans, n_spins: int) -> Booleans:
-    edges = np.array(graph, dtype=bool)
-    if edges.shape != (n_spins, n_spins):
-        raise InputError(f"graph must have shape ({n_spins}, {n_spins}), not {edges.shape}.")
-    np.fill_diagonal(edges, False)
-    return edges | edges.T

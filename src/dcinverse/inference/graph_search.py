@@ -82,9 +82,6 @@ def mutual_best(gains: Floats) -> tuple[Integers, Integers]:
     return spins[chosen], partners[chosen]
 
 
-_mutual_best = mutual_best
-
-
 def _given_neighbours(pearson: Floats, spin: int, neighbours: Booleans) -> Floats:
     """A spin's squared partial correlation with each other, given the rest of its neighbours."""
     rows = pearson[neighbours]

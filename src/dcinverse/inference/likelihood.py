@@ -6,14 +6,12 @@ from numbers import Real
 import numpy as np
 
 from dcinverse.errors import InputError
-from dcinverse.inference.exact_likelihood import newton
-from dcinverse.inference.targets import Targets, find_targets
+from dcinverse.inference.ml.exact_likelihood import newton
+from dcinverse.inference.ml.targets import Targets, find_targets
+from dcinverse.inference.support import supported_edges
+from dcinverse.limits import MAX_ENUMERATED_SPINS, MAX_LIKELIHOOD_SPINS
 from dcinverse.model import Caveat, Estimate, Floats, Ising, Moments, Samples, Uncertainty
 from dcinverse.statistics.empirical import empirical_moments
-from dcinverse.uncertainty import supported_edges
-
-MAX_ENUMERATED_SPINS = 24
-MAX_LIKELIHOOD_SPINS = 300
 
 # In log-likelihood of the whole data: no finite maximum is so flat that a long step gains less.
 _SMALLEST_GAIN = 1e-5
@@ -71,8 +69,8 @@ def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
 
 def _by_sampling(targets: Targets, data: Samples | Moments, effort: float) -> Estimate:
     # These load Numba and SciPy, which small fits do without.
-    from dcinverse.inference.boltzmann import learn
-    from dcinverse.inference.sampled_newton import sampled_fisher
+    from dcinverse.inference.ml.boltzmann import learn
+    from dcinverse.inference.ml.sampled_newton import sampled_fisher
 
     check, rounds = learn(targets, _starts(targets, data), effort)
     converged = check.within(1)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dcinverse.inference.dc_sparse import _checked
-from dcinverse.inference.graph_search import _mutual_best
-from dcinverse.inference.joint_fit import JointFit
+from dcinverse.inference.algebra import checked_graph
+from dcinverse.inference.graph_search import mutual_best
+from dcinverse.inference.pl.joint_fit import JointFit
 from dcinverse.model import Booleans, Caveat, Estimate, Samples
 from dcinverse.progress import progress
 
@@ -19,7 +19,7 @@ _MOST_DROPS = 2
 def pl_sparse(samples: Samples, *, graph: Booleans | None = None) -> Estimate:
     """Couplings on the edges of `graph` only; without one, on the edges that the data show."""
     fit = JointFit(samples)
-    edges = _search(fit) if graph is None else _checked(graph, samples.n_spins)
+    edges = _search(fit) if graph is None else checked_graph(graph, samples.n_spins)
     converged = fit.refit(edges, *_FINE)
     count = int(edges.sum()) // 2
     source = "that stepwise tests support" if graph is None else "of the given graph"
@@ -38,10 +38,10 @@ def _search(fit: JointFit) -> Booleans:
         for _ in range(_MOST_ROUNDS_PER_SPIN * n):
             fit.refit(edges, *_ROUGH)
             margins = fit.statistics(edges) - threshold
-            changed = _mutual_best(np.where(edges, -margins, 0))
+            changed = mutual_best(np.where(edges, -margins, 0))
             drops[changed] += 1
             if not changed[0].size:
-                changed = _mutual_best(np.where(edges | (drops >= _MOST_DROPS), 0, margins))
+                changed = mutual_best(np.where(edges | (drops >= _MOST_DROPS), 0, margins))
             if not changed[0].size:
                 break
             edges[changed] ^= True

@@ -5,18 +5,18 @@ from numbers import Real
 import numpy as np
 
 from dcinverse.errors import InputError, suggestion
-from dcinverse.inference.conditionals import Patterns, as_model
-from dcinverse.inference.penalties import (
+from dcinverse.inference.algebra import checked_graph
+from dcinverse.inference.pl.conditionals import Patterns, as_model
+from dcinverse.inference.pl.penalties import (
     FOLDS,
     Problem,
     strength_by_cross_validation,
     strength_by_ebic,
 )
-from dcinverse.inference.regressions import Solution
+from dcinverse.inference.pl.regressions import Solution
+from dcinverse.limits import MAX_PSEUDOLIKELIHOOD_SPINS
 from dcinverse.model import Booleans, Caveat, Estimate, Floats, Ising, Samples
 
-# Time grows as N⁴, to tens of minutes at this size.
-MAX_SPINS = 1000
 # Gradients in float32 cannot be trusted below this.
 _FINEST_FLOAT32_TOLERANCE = 1e-6
 _RULES = {"cv": f"{FOLDS}-fold cross-validation", "ebic": "the extended BIC"}
@@ -92,16 +92,14 @@ def _is_within(value: object, low: float, high: float) -> bool:
 
 
 def _free_parameters(n: int, graph: Booleans | None) -> Booleans:
-    if n > MAX_SPINS:
+    if n > MAX_PSEUDOLIKELIHOOD_SPINS:
         raise InputError(
-            f"pl stops at {MAX_SPINS:,} variables, and these data have {n:,}. "
+            f"pl stops at {MAX_PSEUDOLIKELIHOOD_SPINS:,} variables, and these data have {n:,}. "
             "Use 'dc' or 'dc-sparse', or choose fewer columns."
         )
     free = np.ones((n, n + 1), bool)
     if graph is not None:
-        if np.shape(graph) != (n, n):
-            raise InputError(f"graph must have shape ({n}, {n}), not {np.shape(graph)}.")
-        free[:, :-1] = np.logical_or(graph, np.transpose(graph))
+        free[:, :-1] = checked_graph(graph, n)
     return free
 
 

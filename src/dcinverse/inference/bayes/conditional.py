@@ -9,7 +9,7 @@ import numpy as np
 
 from dcinverse.inference.bayes.beliefs import symmetric
 from dcinverse.inference.bayes.expansion import Expansion
-from dcinverse.inference.conditionals import Patterns
+from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.model import Floats, Integers, Moments, Samples
 from dcinverse.statistics.empirical import with_pseudocount
 

@@ -7,8 +7,8 @@ import numpy as np
 from dcinverse.inference.bayes.beliefs import as_model
 from dcinverse.inference.bayes.expansion import Expansion
 from dcinverse.inference.bayes.tables import pair_skews
-from dcinverse.inference.exact_likelihood import _Transform
-from dcinverse.inference.targets import find_targets
+from dcinverse.inference.ml.exact_likelihood import Transform
+from dcinverse.inference.ml.targets import find_targets
 from dcinverse.model import Floats, Integers, Moments
 from dcinverse.statistics.empirical import with_pseudocount
 from dcinverse.statistics.exact import exact_moments
@@ -18,7 +18,7 @@ class EnumeratedLikelihood:
     def __init__(self, moments: Moments) -> None:
         targets = find_targets(moments)
         count, self._n_spins = len(targets.frequencies), moments.n_spins
-        self._transform = _Transform(replace(targets, penalised=np.zeros(count, bool)))
+        self._transform = Transform(replace(targets, penalised=np.zeros(count, bool)))
         self._n_samples = targets.n_samples
         self._to_weights = np.array([targets.weights(as_model(unit)) for unit in np.eye(count)])
         self.owners: Integers = np.arange(count)[None]

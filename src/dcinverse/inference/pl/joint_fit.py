@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
-from dcinverse.inference.conditionals import Patterns
+from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.model import Booleans, Floats, Integers, Ising, Samples
 
 _PRIOR_PRECISION = 1.0
@@ -40,9 +40,8 @@ class JointFit:
 
         loss, gradient, hessian = self._move_to(values, numbers)
         for _ in range(most_steps):
-            step = cg(hessian, -gradient, rtol=1e-6, M=sparse.diags_array(1 / hessian.diagonal()))[
-                0
-            ]
+            preconditioner = sparse.diags_array(1 / hessian.diagonal())
+            step, _ = cg(hessian, -gradient, rtol=1e-6, M=preconditioner)
             if -gradient @ step / 2 < tolerance + _ROUNDING * loss:
                 self._rows = np.where(numbers < 0, 0, (values + step)[numbers])
                 return True
@@ -95,7 +94,7 @@ class JointFit:
             block = design * variances @ design.T / 2
             entries.append((block.ravel(), places.repeat(len(own)), np.tile(places, len(own))))
         data, first, second = (np.concatenate(part) for part in zip(*entries, strict=True))
-        return loss, gradient, sparse.csr_array((data, (first, second)))
+        return float(loss), gradient, sparse.csr_array((data, (first, second)))
 
     def _regressions(self, free: Booleans) -> Iterator[tuple[int, Integers, Floats, Floats]]:
         """Each spin, its free columns, their values, and its local field in every pattern."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.inference.conditionals import Patterns
-from dcinverse.inference.quadratics import bfgs_update, lasso_steps, least_slopes, solve_within
+from dcinverse.inference.pl.conditionals import Patterns
+from dcinverse.inference.pl.quadratics import bfgs_update, lasso_steps, least_slopes, solve_within
 from dcinverse.model import Booleans, Floats, Integers
 from dcinverse.progress import progress
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.inference.targets import Targets
+from dcinverse.inference.ml.targets import Targets
 from dcinverse.model import Floats, Integers
 from dcinverse.progress import progress
 
@@ -38,7 +38,7 @@ def newton(targets: Targets, smallest_gain: float = 0.0) -> Solution:
 
     A long step that gains less than `smallest_gain` per sample is one on the way to infinity.
     """
-    transform = _Transform(targets)
+    transform = Transform(targets)
     weights = targets.independent_weights()
     loss, gradient, fisher = transform.derivatives(weights)
     with progress("Maximising the likelihood") as advance:
@@ -91,7 +91,7 @@ class _Half:
         return np.einsum("si,si->s", self.states @ upper, self.states)
 
 
-class _Transform:
+class Transform:
     """The states form a matrix, half of the spins down its rows and half along its columns.
 
     The transform is then a matrix product on each side, cut down to moments of order four: those

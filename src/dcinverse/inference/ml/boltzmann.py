@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import SeedSequence
 
-from dcinverse.inference.events import Events
-from dcinverse.inference.sampled_newton import newton_step
-from dcinverse.inference.targets import Targets
+from dcinverse.inference.ml.events import Events
+from dcinverse.inference.ml.sampled_newton import newton_step
+from dcinverse.inference.ml.targets import Targets
 from dcinverse.model import Floats
 from dcinverse.progress import progress
 from dcinverse.simd import LANES

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dcinverse.inference.targets import Targets
+from dcinverse.inference.ml.targets import Targets
 from dcinverse.jit import kernel
 from dcinverse.model import Floats, Spins
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from dcinverse.inference.conditionals import Patterns
-from dcinverse.inference.regressions import Solution, regress
+from dcinverse.inference.pl.conditionals import Patterns
+from dcinverse.inference.pl.regressions import Solution, regress
 from dcinverse.model import Booleans, Floats, Samples
 from dcinverse.progress import progress
 from dcinverse.statistics.resampling import folds

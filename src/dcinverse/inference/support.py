@@ -1,0 +1,21 @@
+"""Which couplings stand clear of their errors."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from dcinverse.model import Booleans, Floats
+
+# The chance that any pair with no coupling is called supported.
+_FALSE_ALARM = 0.05
+
+
+def supported_edges(couplings: Floats, errors: Floats, freedom: float = np.inf) -> Booleans:
+    """Bonferroni's test over all pairs, for errors known to `freedom` degrees of freedom."""
+    n = len(couplings)
+    tail = _FALSE_ALARM / max(n * (n - 1), 2)
+    if freedom == np.inf:
+        return np.abs(couplings) > -NormalDist().inv_cdf(tail) * errors
+    from scipy.special import stdtrit
+
+    return np.abs(couplings) > -stdtrit(freedom, tail) * errors
