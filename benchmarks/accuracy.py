@@ -1,6 +1,6 @@
 """The errors of `auto` as ratios to the best of the paper's seven methods, cell by cell.
 
-python benchmarks/accuracy.py --instances 5
+./run python -m benchmarks.accuracy --instances 5
 """
 
 import argparse

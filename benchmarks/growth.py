@@ -15,7 +15,7 @@ from benchmarks.timing import duration, figure, print_header, print_row, regular
 from dcinverse.steps.runner import peak_mb
 
 _SIZES = [(50, 100_000), (500, 100_000), (50, 1_000_000)]
-_WORK = ("sample", "dc", "dc-sparse", "pl", "pl-sparse", "auto")
+_WORK = ("sample", "dc", "dc-sparse", "pl", "auto")
 _THIN = 20
 
 

@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the true value, on simulated data.
 
-    python benchmarks/interval_coverage.py [--runs 20] [--methods pl dc] [--cases weak strong]
+    ./run python -m benchmarks.interval_coverage [--runs 20] [--methods pl dc] [--cases weak strong]
 
 prints the table of docs/uncertainty.md. Each run has a model and samples of its own.
 """

@@ -1,6 +1,6 @@
 """Filling in missing values against dropping their rows, on simulated data.
 
-    python benchmarks/missing_values.py
+    ./run python -m benchmarks.missing_values
 
 Prints the table of docs/data.md.
 """

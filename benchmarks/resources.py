@@ -20,7 +20,7 @@ def jobs_in(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         if last.startswith("{"):
             staged = len(log.relative_to(folder).parts) == 4
             yield (
-                log.parent.name.rpartition("-")[0] if staged else "tables, figures",
+                log.parent.name.rpartition("-")[0] if staged else "products",
                 json.loads(last),
             )
 

@@ -13,7 +13,7 @@ from dcinverse.bundle import ROOT
 
 
 def main() -> None:
-    print_header("work", "wall time")
+    print_header("work", "cost")
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         example = ROOT / "examples" / "symptoms.csv"
@@ -38,6 +38,9 @@ def main() -> None:
             sweep = ("--configfile", _larger_paper(folder, factor))
             planning = _snakemake(folder / "sweep", "--dry-run", "--quiet", "all", *sweep)
             print_row(f"planning {factor} times the paper", duration(planning))
+        for instances in (100, 10_000):
+            rows, peak = _evaluation_memory(folder / f"rows{instances}", instances)
+            print_row(f"evaluation, table and figure of {rows:,} fits", f"{peak} MB at the peak")
         print()
         resources.main(paper)
 
@@ -50,6 +53,22 @@ def _larger_paper(folder: Path, factor: int) -> Path:
     path = folder / f"times{factor}.yaml"
     path.write_text(yaml.safe_dump(config))
     return path
+
+
+def _evaluation_memory(folder: Path, instances: int) -> tuple[int, int]:
+    experiment = {
+        "graph": {"kind": "tree", "n": 6},
+        "couplings": {"kind": "normal"},
+        "betas": [beta / 10 for beta in range(1, 11)],
+        "instances": instances,
+        "statistics": {"kind": "trace"},
+        "methods": ["mf"],
+    }
+    folder.mkdir()
+    (folder / "mine.yaml").write_text(yaml.safe_dump({"experiments": {"trees": experiment}}))
+    _snakemake(folder, "--configfile", folder / "mine.yaml")
+    after_fits = [job for rule, job in resources.jobs_in(folder) if rule in ("metrics", "products")]
+    return 10 * instances, max(job["peak_mb"] for job in after_fits)
 
 
 def _snakemake(folder: Path, *arguments: str | Path, repeats: int = 1) -> float:

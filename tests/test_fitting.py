@@ -102,3 +102,8 @@ def test_arrays_and_text_need_no_heavy_library(tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", script, tmp_path / "x.csv"], capture_output=True)
     assert (run.returncode, run.stdout.strip()) == (0, b"")
+
+
+def test_raw_products_are_not_taken_for_a_covariance():
+    with pytest.raises(dci.InputError, match=r"entry \[0, 1\] is 0.7, more than"):
+        dci.fit(dci.Moments([0.8, 0.8], [[0.36, 0.7], [0.7, 0.36]]), "mf")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import dcinverse as dci
+from dcinverse.model import Caveat
 
 
 @pytest.mark.parametrize(
@@ -61,3 +62,8 @@ def test_heavy_libraries_load_only_when_needed(statement, unwanted):
     script = f"{statement}; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not unwanted & set(loaded)
+
+
+def test_a_caveat_names_the_first_few_of_its_pairs():
+    caveat = Caveat("Beware.", pairs=np.tile([0, 1], (1000, 1)))
+    assert caveat.worded("ab") == f"Beware. This concerns {', '.join(['a–b'] * 8)} and 992 more."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 from numbers import Integral
 
 
@@ -29,11 +30,12 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     return f"{guess}Choose from: {listing(known, most=30)}."
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """`a, b, c and 12 more`."""
-    words = [str(item) for item in items]
-    rest = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
+def listing(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
+    """`a, b, c and 12 more`. Given their `total`, only the items shown are looked at."""
+    remaining = iter(items)
+    words = [str(item) for item in islice(remaining, most)]
+    more = sum(1 for _ in remaining) if total is None else total - len(words)
+    return ", ".join(words) + (f" and {more} more" if more else "")
 
 
 def whole_number(value: object, name: str, least: int) -> int:

@@ -5,6 +5,7 @@ Spins are ±1, and p(s) ∝ exp(Σ_{i<j} J_ij s_i s_j + Σ_i h_i s_i).
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -112,12 +113,16 @@ class Caveat:
 
     text: str
     spins: Sequence[int] = ()
-    pairs: Sequence[tuple[int, int]] = ()
+    pairs: Sequence[tuple[int, int]] | Integers = ()
 
     def worded(self, names: Sequence[str]) -> str:
-        subjects = [names[i] for i in self.spins]
-        subjects += [f"{names[i]}–{names[j]}" for i, j in self.pairs]
-        return f"{self.text} This concerns {listing(subjects)}." if subjects else self.text
+        subjects = chain(
+            (names[i] for i in self.spins), (f"{names[i]}–{names[j]}" for i, j in self.pairs)
+        )
+        total = len(self.spins) + len(self.pairs)
+        return (
+            f"{self.text} This concerns {listing(subjects, total=total)}." if total else self.text
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -157,8 +157,7 @@ def after_fit(model: Ising, earlier: Iterable[Caveat], method: str) -> list[Cave
             "That usually means too few samples, or variables that nearly determine each other."
             f"{advice}"
         )
-        pairs = list(zip(first[worst].tolist(), second[worst].tolist(), strict=True))
-        return [Caveat(text, pairs=pairs)] if pairs else []
+        return [Caveat(text, pairs=np.column_stack([first, second])[worst])] if first.size else []
     if (spins := np.flatnonzero(np.abs(model.fields) > _HUGE_FIELD)).size:
         text = f"Some fields are huge (up to {np.abs(model.fields).max():.3g} in size).{advice}"
         return [Caveat(text, spins.tolist())]

@@ -15,7 +15,12 @@ rule export:
         manifest=export_jobs.manifest,
         sources=export_jobs.sources,
     output:
-        report(DATASET_PLOT, caption="../report/dataset.rst", category="Data sets"),
+        report(
+            DATASET_PLOT,
+            caption="../report/dataset.rst",
+            category="Data sets",
+            labels={"data set": "{dataset}", "method": "{method}"},
+        ),
         DATASET_FILES,
     log:
         "logs/{dataset}/export-{method}.log",

@@ -101,7 +101,7 @@ def scale_errors(axes: Axes, curves: Sequence[Curve], logarithmic: bool) -> None
     else:
         axes.set_yscale("asinh", linear_width=0.2)
         axes.set_ylim(-0.04, 1.5 * top)
-        ticks = [0, 0.3, 1, 3, 10, 30, 100, *10 ** np.arange(3, np.log10(top) + 1)]
+        ticks = [0, 0.3, 1, 3, 10, 30, 100, 300, *10 ** np.arange(3, np.log10(top) + 1)]
         axes.set_yticks([tick for tick in ticks if tick < 1.5 * top])
         axes.set_yticks([], minor=True)
         axes.yaxis.set_major_formatter(FuncFormatter(_plain_number))

@@ -161,7 +161,7 @@ class _State:
 
     def _summed(self, entries: Floats) -> Floats:
         """For each parameter, the sum over the blocks that hold it."""
-        return np.bincount(self._likelihood.owners.ravel(), entries.ravel())
+        return np.bincount(self._likelihood.owners.ravel(), entries.ravel()).astype(float)
 
 
 def _diagonals(matrices: Floats) -> Floats:

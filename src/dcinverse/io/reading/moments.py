@@ -118,6 +118,17 @@ def _dataset(
     return Dataset(moments, names, f"of {'0/1 variables; 1 became +1' if zero_one else '±1 spins'}")
 
 
+def check_correlations(covariance: Floats) -> None:
+    """Refuse a Pearson coefficient beyond ±1, which is more than rounding can explain."""
+    spreads = np.sqrt(np.abs(covariance.diagonal()) + _ROUNDING)
+    for i, row in enumerate(covariance):
+        if (beyond := np.flatnonzero(np.abs(row) > 1.01 * spreads[i] * spreads)).size:
+            raise InputError(
+                f"no data have this covariance: entry [{i}, {beyond[0]}] is {row[beyond[0]]:g}, "
+                "more than the two variances allow. Give <s_i s_j> - m_i m_j, not raw products."
+            )
+
+
 def _possible(means: Floats, covariance: Floats) -> Floats:
     """The covariance, without the negative probabilities that rounding leaves."""
     up, down = 1 + means, 1 - means

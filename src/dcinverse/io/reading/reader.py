@@ -11,7 +11,7 @@ import numpy as np
 from dcinverse.errors import DcinverseError, InputError
 from dcinverse.io.reading.arrays import table_of_columns, table_of_object
 from dcinverse.io.reading.formats import LAYOUT_OPTIONS, find_format
-from dcinverse.io.reading.moments import moments_among, moments_in
+from dcinverse.io.reading.moments import check_correlations, moments_among, moments_in
 from dcinverse.io.reading.options import ReadOptions
 from dcinverse.io.reading.samples import samples_of
 from dcinverse.io.reading.selection import given_names, selected
@@ -59,6 +59,7 @@ def _from_file(source: Any, name: str, options: ReadOptions) -> Table | Dataset:
 def _from_memory(data: Any, options: ReadOptions) -> Table | Dataset:
     _refuse(options, ["format", "variable", "delimiter", "skip_rows", "header"], "data in memory")
     if isinstance(data, Moments):
+        check_correlations(data.covariance)
         if options.n_samples is not None:
             size = None if math.isinf(options.n_samples) else options.n_samples
             data = Moments(data.magnetizations, data.covariance, size)
