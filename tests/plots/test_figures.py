@@ -78,3 +78,8 @@ def test_several_sample_sizes_give_error_and_auc_at_each_beta():
 def test_an_empty_panel_says_why_and_a_title_stays_text():
     figure = figure_of({Point("a", "sp", 1.0, 0): tally(1, physical=0)}, title=r"$\nonsense$")
     assert figure.axes[0].texts[0].get_text() == "no physical solution"
+
+
+def test_a_long_legend_stays_on_the_page():
+    figure = figure_of({Point("a", f"a method of number {k}", 1.0, 0): tally(1) for k in range(7)})
+    assert figure.legends[0].get_window_extent().width < figure.bbox.width

@@ -4,7 +4,15 @@ DATASET_FOLDER = "results/datasets/{dataset}/{method}"
 DATASET_PLOT = f"{DATASET_FOLDER}/network.png"
 DATASET_FILES = [
     f"{DATASET_FOLDER}/{name}"
-    for name in "network.pdf couplings.csv fields.csv edges.csv network.graphml model.h5 report.html".split()
+    for name in (
+        "couplings.csv",
+        "fields.csv",
+        "edges.csv",
+        "network.graphml",
+        "network.pdf",
+        "model.h5",
+        "report.html",
+    )
 ]
 export_jobs = ProductJobs(lambda wildcards: plan.export(wildcards.dataset, wildcards.method))
 

@@ -101,16 +101,20 @@ def draw_figure(
 
 
 def _add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
-    rows = math.ceil(sum(len(label) + 7 for label in entries) / 135)
-    figure.legend(
-        entries.values(),
-        entries,
-        loc="outside lower center",
-        ncols=math.ceil(len(entries) / rows),
-        columnspacing=1,
-        handlelength=1.7,
-        handletextpad=0.4,
-    )
+    """In as few rows as fit the page."""
+    for rows in range(1, len(entries) + 1):
+        legend = figure.legend(
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=math.ceil(len(entries) / rows),
+            columnspacing=1,
+            handlelength=1.7,
+            handletextpad=0.4,
+        )
+        if legend.get_window_extent().width < figure.bbox.width or rows == len(entries):
+            return
+        legend.remove()
 
 
 def _arrange(summary: Summary, panels: Sequence[Panel], layout: Layout) -> list[list[Cell]]:
