@@ -3,5 +3,9 @@ rule prune:
     log:
         "logs/prune.log",
     localrule: True
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
     run:
         print(prune(plan))
