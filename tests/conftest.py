@@ -16,6 +16,11 @@ def pytest_addoption(parser):
     )
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold a time stamp, and parallel workers must agree on tests' names."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Finds a published data file by name. They are not ours to ship, so they may be absent."""
