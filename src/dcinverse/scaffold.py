@@ -14,6 +14,12 @@ from dcinverse.bundle import SNAKEFILE
 
 
 include: SNAKEFILE
+
+
+rule default:
+    localrule: True
+    input:
+        rules.all.input,
 """
 
 

@@ -29,7 +29,8 @@ def git_url(run, folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize(("version", "source"), [("3.11", git_url), ("3.13", wheel)])
+@pytest.mark.parametrize("version", ["3.11", "3.13"])
+@pytest.mark.parametrize("source", [wheel, git_url])
 def test_fit_and_init_and_a_method_of_ones_own(version, source, tmp_path):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment["PYENV_VERSION"] = version

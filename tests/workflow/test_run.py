@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -14,6 +16,7 @@ from projects import EXACT, SAMPLED, Project
 import dcinverse as dci
 from dcinverse.bundle import ROOT
 from dcinverse.io.store import read_models
+from dcinverse.scaffold import init
 
 
 def test_the_table_holds_the_errors_that_brute_force_gives(built):
@@ -140,3 +143,12 @@ def test_numbers_depend_on_neither_cores_nor_batches(built, tmp_path):
     project.run("results/metrics.csv", "--cores", "1")
     assert len(project.stored("sampled/statistics-*")) == 3
     assert project.table == built.table
+
+
+def test_a_new_folder_runs_its_own_config_with_no_arguments(tmp_path):
+    init(tmp_path)
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"experiments": {"mine": EXACT}}))
+    subprocess.run([sys.executable, "-m", "snakemake"], cwd=tmp_path, check=True)
+    assert (tmp_path / "results/figures/mine.pdf").is_file()
+    with pytest.raises(dci.InputError, match="already holds Snakefile"):
+        init(tmp_path)

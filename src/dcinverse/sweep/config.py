@@ -16,7 +16,9 @@ from dcinverse.sweep.schema import ConfigError, check_schema, read_yaml
 # Options of a data set that may name a file.
 _FILE_OPTIONS = ("names", "graph")
 # Each figure gets a rule of its name, beside these.
-_RULES = re.compile("all|claims|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics")
+_RULES = re.compile(
+    "all|claims|default|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics"
+)
 
 
 @dataclass(frozen=True)
