@@ -20,19 +20,31 @@ _THIN = 20
 
 
 def main() -> None:
-    print_header("work", *(f"N = {n}, M = {m:,}" for n, m in _SIZES), "second thread, N = 500")
     with TemporaryDirectory() as folder:
-        files = [Path(folder) / f"{n}-{m}.npy" for n, m in _SIZES]
-        for file, (n, m) in zip(files, _SIZES, strict=True):
-            np.save(file, dci.sample(regular_model(n), m, seed=1, thin=_THIN))
+        files = [_samples_in(Path(folder), n, m) for n, m in _SIZES]
+        print_header("work", *(f"N = {n}, M = {m:,}" for n, m in _SIZES))
         for work in _WORK:
-            costs = [_afresh(1, work, file) for file in files]
-            gain = costs[1][0] / _afresh(2, work, files[1])[0]
-            print_row(f"`{work}`", *(_cell(*cost) for cost in costs), f"{figure(gain)}×")
-    print()
-    print_header("exact moments", "time, peak memory")
-    for n in (20, 25, 30):
-        print_row(f"N = {n}", _cell(*_afresh(1, "exact", n)))
+            print_row(f"`{work}`", *(_cell(*_afresh(1, work, file)) for file in files))
+        print()
+        print_header("exact moments", "time, peak memory")
+        for n in (20, 25, 30):
+            print_row(f"N = {n}", _cell(*_afresh(1, "exact", n)))
+        print()
+        second_thread(Path(folder))
+
+
+def second_thread(folder: Path) -> None:
+    file = _samples_in(folder, 2000, 50_000)
+    print_header("N = 2,000, M = 50,000", "one thread", "gain from a second")
+    for work in ("dc", "dc-sparse"):
+        one, two = (_afresh(threads, work, file)[0] for threads in (1, 2))
+        print_row(f"`{work}`", duration(one), f"{figure(one / two)}×")
+
+
+def _samples_in(folder: Path, n: int, m: int) -> Path:
+    file = folder / f"{n}-{m}.npy"
+    np.save(file, dci.sample(regular_model(n), m, seed=1, thin=_THIN))
+    return file
 
 
 def _cell(seconds: float, memory: int | None) -> str:

@@ -9,8 +9,10 @@ import oracles
 import pandas as pd
 import pytest
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 import dcinverse as dci
+from dcinverse.inference import dispatch
 from dcinverse.inference.closures import density_consistency
 from dcinverse.model import Samples
 from dcinverse.statistics.empirical import empirical_moments
@@ -107,3 +109,18 @@ def test_arrays_and_text_need_no_heavy_library(tmp_path):
 def test_raw_products_are_not_taken_for_a_covariance():
     with pytest.raises(dci.InputError, match=r"entry \[0, 1\] is 0.7, more than"):
         dci.fit(dci.Moments([0.8, 0.8], [[0.36, 0.7], [0.7, 0.36]]), "mf")
+
+
+def test_a_small_fit_keeps_to_one_thread_and_then_gives_the_rest_back(monkeypatch):
+    def threads():
+        return max(pool["num_threads"] for pool in dispatch._blas().info())
+
+    def spy(moments):
+        seen.append(threads())
+        return dci.Ising([[0]], [0])
+
+    seen = []
+    monkeypatch.setattr("dcinverse.inference.closures.density_consistency", spy)
+    with threadpool_limits(2):
+        dispatch.infer("dc", dci.Moments([0], [[1]]))
+        assert (seen, threads()) == ([1], 2)

@@ -1,19 +1,29 @@
 """Call a method with the kind of data that it needs."""
 
 from collections.abc import Callable
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any
+
+from threadpoolctl import ThreadpoolController
 
 from dcinverse.errors import InputError
 from dcinverse.inference.registry import Needs, find_method
 from dcinverse.model import Estimate, Ising, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments
 
+# On smaller matrices more BLAS threads gain nothing, and on a busy machine they lose severalfold.
+_THREADED_FROM = 1000
+
+_blas = cache(ThreadpoolController)
+
 
 def infer(method: str, data: Samples | Moments, **options: Any) -> Estimate:
     """Run a method of the registry on complete data."""
     entry = find_method(method)
-    return call_method(resolve_name(entry.function), entry.needs, data, **options)
+    function = resolve_name(entry.function)
+    with _blas().limit(limits=1 if data.n_spins < _THREADED_FROM else None):
+        return call_method(function, entry.needs, data, **options)
 
 
 def call_method(
