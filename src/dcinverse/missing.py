@@ -16,6 +16,7 @@ import numpy as np
 from numpy.random import Generator
 
 from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
+from dcinverse.inference.support import Z_95
 from dcinverse.model import Caveat, Floats, Integers, Samples, Spins, Uncertainty
 from dcinverse.progress import progress
 
@@ -49,7 +50,7 @@ class Completion:
             uncertainty,
             coupling_errors=errors,
             # An edge whose 95% interval has come to include zero loses its support.
-            supported=uncertainty.supported & (np.abs(couplings) > 1.96 * errors),
+            supported=uncertainty.supported & (np.abs(couplings) > Z_95 * errors),
             field_errors=uncertainty.field_errors * np.maximum(factors.diagonal(), 1),
             basis=f"{uncertainty.basis} They are widened for the values that were missing.",
         )

@@ -17,6 +17,7 @@ from dcinverse.inference.bayes.tables import NEVER, rarest_patterns
 from dcinverse.inference.closures import density_consistency
 from dcinverse.inference.dc_sparse import dc_sparse
 from dcinverse.inference.likelihood import maximum_likelihood
+from dcinverse.inference.support import edge_threshold
 from dcinverse.limits import MAX_ENUMERATED_SPINS
 from dcinverse.model import Caveat, Estimate, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
@@ -146,6 +147,6 @@ def _looks_dense(moments: Moments, n_samples: float) -> bool:
         return False
     precision = symmetric_inverse(jittered(with_pseudocount(moments).covariance))
     scale = np.sqrt(precision.diagonal())
-    threshold = np.sqrt((0.5 * np.log(n_samples) + 1.5 * np.log(n)) / (n_samples - n))
+    threshold = np.sqrt(edge_threshold(n_samples, n) / (n_samples - n))
     clear = np.abs(precision / scale) > threshold * scale[:, None]
     return bool(clear.sum() > n * _DENSE_DEGREE)

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
+from dcinverse.inference.support import edge_threshold
 from dcinverse.model import Booleans, Floats, Integers, Moments
 
 # A squared partial correlation below this is rounding error, or the trace of the jitter.
@@ -22,7 +23,7 @@ def learn_graph(moments: Moments, pearson: Floats) -> Booleans:
     bias = np.where(_spanning_tree(np.abs(pearson)), 0, _LOOP_BIAS * pearson**2)
     if (n_samples := moments.n_samples) is None:
         return _squared_partials(symmetric_inverse(pearson)) > bias**2 + _ROUNDING
-    noise = (0.5 * np.log(max(n_samples, 2)) + 1.5 * np.log(len(pearson))) / n_samples
+    noise = edge_threshold(n_samples, len(pearson)) / n_samples
     return _stepwise(pearson, bias**2, noise * _exaggeration(moments, pearson))
 
 

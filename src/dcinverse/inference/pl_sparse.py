@@ -5,6 +5,7 @@ import numpy as np
 from dcinverse.inference.algebra import checked_graph
 from dcinverse.inference.graph_search import mutual_best
 from dcinverse.inference.pl.joint_fit import JointFit
+from dcinverse.inference.support import edge_threshold
 from dcinverse.model import Booleans, Caveat, Estimate, Samples
 from dcinverse.progress import progress
 
@@ -32,7 +33,7 @@ def pl_sparse(samples: Samples, *, graph: Booleans | None = None) -> Estimate:
 def _search(fit: JointFit) -> Booleans:
     """Each round drops the weakest edges or, if all hold, adds the strongest pairs."""
     n = fit.patterns.n_spins
-    threshold = 0.5 * np.log(max(fit.patterns.n_samples, 2)) + 1.5 * np.log(n)
+    threshold = edge_threshold(fit.patterns.n_samples, n)
     edges, drops = np.zeros((n, n), bool), np.zeros((n, n), np.int8)
     with progress("Choosing edges") as advance:
         for _ in range(_MOST_ROUNDS_PER_SPIN * n):

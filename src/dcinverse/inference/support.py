@@ -8,6 +8,13 @@ from dcinverse.model import Booleans, Floats
 
 # The chance that any pair with no coupling is called supported.
 _FALSE_ALARM = 0.05
+# Half the width of a 95% interval, in standard errors.
+Z_95 = 1.96
+
+
+def edge_threshold(n_samples: float, n_spins: int) -> float:
+    """The χ² that a pair must pass to become an edge in a search for a sparse graph."""
+    return 0.5 * np.log(max(n_samples, 2)) + 1.5 * np.log(n_spins)
 
 
 def supported_edges(couplings: Floats, errors: Floats, freedom: float = np.inf) -> Booleans:

@@ -9,6 +9,7 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.patheffects import withStroke
 
 from dcinverse.conventions import Convention, find_convention
+from dcinverse.inference.support import Z_95
 from dcinverse.plots.fonts import Lettering
 from dcinverse.plots.layout import lay_out
 from dcinverse.plots.overview import NEGATIVE, POSITIVE, Overview, overview_of
@@ -96,7 +97,7 @@ def _draw_fields(axes: Axes, fit: Fit, overview: Overview, convention: Conventio
     table = field_table(fit, convention)
     values, rows = np.array(table["field"])[overview.spins], np.arange(len(overview.spins))
     if "standard_error" in table:
-        reach = 1.96 * np.array(table["standard_error"])[overview.spins]
+        reach = Z_95 * np.array(table["standard_error"])[overview.spins]
         axes.hlines(rows, values - reach, values + reach, color=_INK, linewidth=0.8)
         axes.set_xlabel("95% intervals")
     axes.scatter(values, rows, s=14, c=np.where(values < 0, NEGATIVE, POSITIVE), zorder=3)

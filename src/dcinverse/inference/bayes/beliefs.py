@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcinverse.inference.bayes.prior import Posterior
+from dcinverse.inference.support import Z_95
 from dcinverse.model import Floats, Ising, Uncertainty
 
 _LEAST_PROBABILITY = 0.95
-_NORMAL_QUANTILE = 1.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Beliefs:
 
     def uncertainty(self, source: str) -> Uncertainty:
         couplings = self.couplings
-        clear = np.abs(couplings.mean) > _NORMAL_QUANTILE * couplings.error
+        clear = np.abs(couplings.mean) > Z_95 * couplings.error
         supported = symmetric(clear & (couplings.nonzero > _LEAST_PROBABILITY)) > 0
         basis = (
             f"Errors come from {source}, allow for the shrinkage, and take the samples to be "

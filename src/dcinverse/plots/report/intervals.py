@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dcinverse.conventions import Convention
+from dcinverse.inference.support import Z_95
 from dcinverse.plots.overview import Overview
 from dcinverse.plots.report.numbers import brief, decimals_for, round_ticks, signed
 from dcinverse.result import Fit
@@ -13,7 +14,6 @@ from dcinverse.tables import edge_pairs, edge_table, field_table, rows_of
 
 _FIRST_ROWS, _MOST_ROWS = 20, 200
 _FEWEST_PAIRS = 10
-_Z_95 = 1.96
 
 
 def edge_intervals(fit: Fit, overview: Overview, convention: Convention) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
     errors = np.array([row.get("standard_error", 0.0) for row in rows])
     largest = np.abs(values).max()
     # A vast interval runs off the axis rather than flatten the others.
-    reach = np.fmin(_Z_95 * errors, max(2 * largest, 0.5))
+    reach = np.fmin(Z_95 * errors, max(2 * largest, 0.5))
     low, high = min((values - reach).min(), 0), max((values + reach).max(), 0)
     pad = 0.04 * (high - low) if high - low > 1e-9 else 1
     low, high = low - pad, high + pad
@@ -71,7 +71,7 @@ def _intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
                 "value": signed(value, decimals),
                 "error": signed(error, decimals).lstrip("+") if np.isfinite(error) else "∞",
                 "negative": value < 0,
-                "places": [place(value + side * _Z_95 * error) for side in (-1, 1)],
+                "places": [place(value + side * Z_95 * error) for side in (-1, 1)],
                 "place": place(value),
             }
             for row, value, error in zip(rows, values, errors, strict=True)
