@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dcinverse.ensembles import random_model
-from dcinverse.errors import NoPhysicalSolution
+from dcinverse.base.errors import NoPhysicalSolution
+from dcinverse.base.model import Estimate, Ising, Samples
 from dcinverse.inference.dispatch import infer
-from dcinverse.model import Estimate, Ising, Samples
-from dcinverse.seeds import stream
 from dcinverse.statistics.empirical import empirical_moments
 from dcinverse.statistics.gibbs import Chains
 from dcinverse.statistics.mixing import diagnose
+from dcinverse.study.ensembles import random_model
+from dcinverse.study.seeds import stream
 
 PAPER_METHODS = ["ip", "mf", "tap", "sp", "sm", "dc", "pl"]
 BETAS = [0.2, 0.4, 0.7, 1.0]

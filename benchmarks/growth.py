@@ -12,7 +12,7 @@ import numpy as np
 
 import dcinverse as dci
 from benchmarks.timing import duration, figure, print_header, print_row, regular_model, timed
-from dcinverse.steps.runner import peak_mb
+from dcinverse.study.steps.runner import peak_mb
 
 _SIZES = [(50, 100_000), (500, 100_000), (50, 1_000_000)]
 _WORK = ("sample", "dc", "dc-sparse", "pl", "auto")

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import dcinverse as dci
-from dcinverse.ensembles import random_model
-from dcinverse.model import Floats, Samples, Spins
+from dcinverse.base.model import Floats, Samples, Spins
 from dcinverse.statistics.empirical import empirical_moments
+from dcinverse.study.ensembles import random_model
 
 
 @dataclass(frozen=True)

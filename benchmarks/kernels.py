@@ -13,10 +13,10 @@ from threadpoolctl import threadpool_limits
 import dcinverse as dci
 from benchmarks import coniii_peer
 from benchmarks.timing import duration, figure, print_header, print_row, regular_model, timed
-from dcinverse.io.store import upper_triangle
-from dcinverse.model import Floats, Samples, Spins
+from dcinverse.base.model import Floats, Samples, Spins
 from dcinverse.statistics.empirical import empirical_moments
 from dcinverse.statistics.exact import all_states
+from dcinverse.study.store import upper_triangle
 
 _CONIII = f"ConIII {coniii_peer.VERSION}"
 

@@ -15,10 +15,10 @@ from scipy.io import loadmat
 
 import dcinverse as dci
 from benchmarks.accuracy import OTHERS, PANELS, cases, graph, law
-from dcinverse.ensembles import random_model
+from dcinverse.base.model import Samples
 from dcinverse.inference.dispatch import infer
-from dcinverse.model import Samples
 from dcinverse.statistics.empirical import empirical_moments
+from dcinverse.study.ensembles import random_model
 
 SEED, INSTANCES = 7, 10
 SMALL = {

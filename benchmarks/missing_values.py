@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 import dcinverse as dci
-from dcinverse.ensembles import random_model
-from dcinverse.evaluation import relative_error
-from dcinverse.model import Floats, Spins
+from dcinverse.base.model import Floats, Spins
+from dcinverse.study.ensembles import random_model
+from dcinverse.study.evaluation import relative_error
 
 N_SPINS, N_SAMPLES, INSTANCES = 20, 2000, 10
 FIRST_THREE = np.arange(N_SPINS) < 3

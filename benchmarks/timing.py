@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from dcinverse.ensembles import random_model
-from dcinverse.model import Ising
+from dcinverse.base.model import Ising
+from dcinverse.study.ensembles import random_model
 
 
 def regular_model(n: int) -> Ising:

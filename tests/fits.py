@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import dcinverse as dci
-from dcinverse.goodness import Comparison, Goodness
-from dcinverse.model import Uncertainty
+from dcinverse.assessment.goodness import Comparison, Goodness
+from dcinverse.base.model import Uncertainty
 
 AWKWARD_NAMES = (
     "<script>alert(1)</script>",

@@ -1,6 +1,6 @@
 """Made-up results, for the tests of what is done with results."""
 
-from dcinverse.evaluation import Tally
+from dcinverse.study.evaluation import Tally
 
 
 def tally(error, physical=10, mixed=10):

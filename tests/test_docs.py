@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from dcinverse.bundle import ROOT
-from dcinverse.sweep.config import load_config
-from dcinverse.sweep.plan import Plan
+from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.plan import Plan
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples" / "README.md"]
 

@@ -7,28 +7,28 @@ The names below are the whole public interface. Each is imported on first use, s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dcinverse.errors import DcinverseError, DcinverseWarning, InputError, NoPhysicalSolution
+from dcinverse.base.errors import DcinverseError, DcinverseWarning, InputError, NoPhysicalSolution
 from dcinverse.version import __version__
 
 if TYPE_CHECKING:
-    from dcinverse.direct import marginals
-    from dcinverse.estimator import IsingEstimator
-    from dcinverse.fitting import fit
-    from dcinverse.io.model_file import load
-    from dcinverse.model import Ising, Moments
-    from dcinverse.result import Fit
+    from dcinverse.base.model import Ising, Moments
+    from dcinverse.fitting.estimator import IsingEstimator
+    from dcinverse.fitting.fit import fit
+    from dcinverse.fitting.result import Fit
+    from dcinverse.output.model_file import load
     from dcinverse.statistics.exact import exact_moments
+    from dcinverse.statistics.marginals.direct import marginals
     from dcinverse.statistics.sampling import sample
 
 _HOMES = {
-    "Fit": "result",
-    "Ising": "model",
-    "IsingEstimator": "estimator",
-    "Moments": "model",
+    "Fit": "fitting.result",
+    "Ising": "base.model",
+    "IsingEstimator": "fitting.estimator",
+    "Moments": "base.model",
     "exact_moments": "statistics.exact",
-    "fit": "fitting",
-    "load": "io.model_file",
-    "marginals": "direct",
+    "fit": "fitting.fit",
+    "load": "output.model_file",
+    "marginals": "statistics.marginals.direct",
     "sample": "statistics.sampling",
 }
 

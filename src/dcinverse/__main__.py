@@ -1,3 +1,3 @@
-from dcinverse.cli import main
+from dcinverse.cli.commands import main
 
 main()

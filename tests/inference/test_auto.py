@@ -6,12 +6,12 @@ import oracles
 import pytest
 
 import dcinverse as dci
-from dcinverse.ensembles import random_model
+from dcinverse.base.model import Samples
 from dcinverse.inference import auto as module
 from dcinverse.inference.auto import auto
 from dcinverse.inference.dispatch import infer
-from dcinverse.model import Samples
 from dcinverse.statistics.empirical import empirical_moments
+from dcinverse.study.ensembles import random_model
 
 SPARSE = {"kind": "random_regular", "n": 30, "degree": 3}, {"kind": "binary", "scale": 0.4}
 DENSE = {"kind": "complete", "n": 24}, {"kind": "normal", "scale": 0.1}

@@ -1,6 +1,6 @@
 import numpy as np
 
-from dcinverse.model import Samples
+from dcinverse.base.model import Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 
 SPINS = np.random.default_rng(0).choice(np.int8([-1, 1]), (9001, 5), p=[0.2, 0.8])

@@ -11,10 +11,10 @@ import pytest
 from scipy import stats
 
 import dcinverse as dci
-from dcinverse.jit import kernel
-from dcinverse.simd import load, store
+from dcinverse.base.jit import kernel
+from dcinverse.base.simd import load, store
 from dcinverse.statistics.gibbs import _exp2
-from dcinverse.statistics.protocol import chain_at_each_beta
+from dcinverse.study.protocol import chain_at_each_beta
 
 DENSE = oracles.model_on(nx.complete_graph(7), coupling=0.3)
 # Its degrees run from 0 to 5, so its neighbour lists are padded in every way.

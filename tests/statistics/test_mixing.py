@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 import dcinverse as dci
 from dcinverse.statistics.mixing import autocorrelation_time
-from dcinverse.statistics.protocol import chain_at_each_beta
+from dcinverse.study.protocol import chain_at_each_beta
 
 
 def magnet(coupling, n=30, gauge=1):

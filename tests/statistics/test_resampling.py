@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dcinverse.model import Samples
+from dcinverse.base.model import Samples
 from dcinverse.statistics.resampling import folds, resample, row_weights
 
 # Row k is +1 in column k alone, so a row can be recognised after any shuffle.

@@ -71,24 +71,24 @@ def test_a_changed_data_file_reruns_that_data_set_even_with_an_old_time_stamp(pr
     ("module", "old", "new", "expected"),
     [
         (
-            "plots/style.py",
+            "output/plots/style.py",
             "dpi=220",
             "dpi=50",
             {"figures/exact", "figures/sampled", "clinic/export-dc"},
         ),
         (
-            "inference/mean_field.py",
+            "inference/closed_form/mean_field.py",
             "physical(-k,",
             "physical(-k / 2,",
             {"exact/infer-mf", *after_fits("exact")},
         ),
         (
-            "inference/mean_field.py",
+            "inference/closed_form/mean_field.py",
             "return moments.magnetizations,",
             "return moments.magnetizations / 2,",
             {"exact/infer-mf", *after_fits("exact")},
         ),
-        ("inference/mean_field.py", "reaction = m *", "reaction = 2 * m *", set()),
+        ("inference/closed_form/mean_field.py", "reaction = m *", "reaction = 2 * m *", set()),
         ("statistics/exact.py", "# Centre before", "# First centre, before", set()),
     ],
     ids=["a plot", "a method", "its helper", "an unused method in its file", "a comment"],
@@ -99,7 +99,9 @@ def test_an_edit_reruns_what_it_reaches(project, module, old, new, expected):
 
 
 def test_an_edit_to_an_imported_helper_reruns_the_methods_that_use_it(project):
-    project.edit("inference/pairs.py", "(only_i + only_j)) / 4", "(only_i + only_j)) / 5")
+    project.edit(
+        "inference/closed_form/pairs.py", "(only_i + only_j)) / 4", "(only_i + only_j)) / 5"
+    )
     jobs = heavy(project.run())
     assert {"exact/infer-dc", "sampled/infer-dc", "clinic/infer-dc"} <= jobs
     assert all("infer-" in job and "mf" not in job for job in jobs)

@@ -11,7 +11,7 @@ from projects import EXACT, Project
 # Mean field, but it waits in mid-job for as long as a file tells it to.
 WAITING = """
 import pathlib, time
-from dcinverse.inference.mean_field import naive_mean_field
+from dcinverse.inference.closed_form.mean_field import naive_mean_field
 
 def infer(moments):
     pathlib.Path("started").touch()

@@ -15,8 +15,8 @@ from projects import EXACT, SAMPLED, Project
 
 import dcinverse as dci
 from dcinverse.bundle import ROOT
-from dcinverse.io.store import read_models
-from dcinverse.scaffold import init
+from dcinverse.cli.scaffold import init
+from dcinverse.study.store import read_models
 
 
 def test_the_table_holds_the_errors_that_brute_force_gives(built):

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(
 # DC, but it first holds more memory than its job is granted at the first attempt.
 GREEDY = """
 import functools, sys, time
-from dcinverse.inference.closures import density_consistency
+from dcinverse.inference.closed_form.closures import density_consistency
 
 @functools.cache
 def hoard():

@@ -7,12 +7,12 @@ from pathlib import Path
 from snakemake.settings.types import DeploymentMethod
 
 from dcinverse.bundle import ROOT
-from dcinverse.errors import DcinverseError
-from dcinverse.sweep.config import load_config
-from dcinverse.sweep.housekeeping import interpreter_variables, prune
-from dcinverse.sweep.methods import rule_name
-from dcinverse.sweep.plan import Plan
-from dcinverse.sweep.stages import STORE, as_json, batch_named
+from dcinverse.base.errors import DcinverseError
+from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.housekeeping import interpreter_variables, prune
+from dcinverse.study.plan.methods import rule_name
+from dcinverse.study.plan.plan import Plan
+from dcinverse.study.plan.stages import STORE, as_json, batch_named
 
 try:
     setup = load_config(Path(workflow.basedir) / "config.yaml", config, workflow.configfiles)
@@ -27,7 +27,7 @@ os.environ.update(interpreter_variables(in_conda))
 # Snakemake holds BLAS and OpenMP to a job's threads, but not Numba. -P keeps a user's numpy.py,
 # or the like, off the import path.
 STEP = (
-    'NUMBA_NUM_THREADS={threads} "$DCINVERSE_PYTHON" -P -m dcinverse.steps.{params.step} '
+    'NUMBA_NUM_THREADS={threads} "$DCINVERSE_PYTHON" -P -m dcinverse.study.steps.{params.step} '
     "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime}"
 )
 RUN_STAGE = f"{STEP} --settings {{params.settings:q}} --input {{input:q}}"

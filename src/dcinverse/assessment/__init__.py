@@ -1,1 +1,1 @@
-"""The workings of `uncertainty` and `goodness`."""
+"""How far to trust a fit: `uncertainty` of its parameters, and `goodness` of its predictions."""

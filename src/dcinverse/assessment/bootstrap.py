@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcinverse.assessment.predictions import draw
-from dcinverse.errors import NoPhysicalSolution
+from dcinverse.base.errors import NoPhysicalSolution
+from dcinverse.base.model import Estimate, Floats, Ising, Moments, Samples
+from dcinverse.base.progress import progress
 from dcinverse.inference.algebra import without_diagonal
 from dcinverse.inference.bayes.tables import pair_tables
-from dcinverse.inference.closures import density_consistency
+from dcinverse.inference.closed_form.closures import density_consistency
 from dcinverse.inference.pl.conditionals import as_parameters, distinct_rows
-from dcinverse.model import Estimate, Floats, Ising, Moments, Samples
-from dcinverse.progress import progress
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 from dcinverse.statistics.resampling import resample
 

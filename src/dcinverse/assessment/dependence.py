@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.model import Ising, Samples
+from dcinverse.base.model import Ising, Samples
 from dcinverse.statistics.mixing import diagnose
 
 _FEWEST_BLOCKS = 4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dcinverse.assessment.summaries import Summary
-from dcinverse.model import Floats, Integers, Ising, Samples
+from dcinverse.base.model import Floats, Integers, Ising, Samples
 from dcinverse.statistics.exact import exact_moments
 from dcinverse.statistics.mixing import Mixing, diagnose
 

@@ -7,10 +7,10 @@ before H⁻¹ is applied, which takes the cost from M N³ down to M N² + groups
 import numpy as np
 
 from dcinverse.assessment.dependence import Blocks
+from dcinverse.base.model import Booleans, Estimate, Floats, Ising, Samples, Spins
+from dcinverse.base.progress import progress
 from dcinverse.inference.pl.conditionals import Patterns, as_parameters
 from dcinverse.inference.pl.regressions import batches, damping, estimable, regress
-from dcinverse.model import Booleans, Estimate, Floats, Ising, Samples, Spins
-from dcinverse.progress import progress
 from dcinverse.statistics.resampling import row_weights
 
 _MOST_GROUPS = 2000

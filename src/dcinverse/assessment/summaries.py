@@ -9,7 +9,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from dcinverse.model import Floats, Integers, Moments, Samples
+from dcinverse.base.model import Floats, Integers, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments
 from dcinverse.statistics.resampling import row_weights
 

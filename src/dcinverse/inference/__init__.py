@@ -1,1 +1,1 @@
-"""The methods that turn moments or samples into a model; `registry` lists them."""
+"""From moments or samples to a model. `registry` lists the methods, and `dispatch` calls them."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dcinverse.errors import InputError, NoPhysicalSolution
-from dcinverse.model import Booleans, Floats, Ising
+from dcinverse.base.errors import InputError, NoPhysicalSolution
+from dcinverse.base.model import Booleans, Floats, Ising
 
 # The paper adds this to the diagonal of C before inverting it.
 JITTER = 1e-10

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from dcinverse.base.limits import MAX_ENUMERATED_SPINS
+from dcinverse.base.model import Caveat, Estimate, Moments, Samples
 from dcinverse.inference.algebra import jittered, symmetric_inverse
 from dcinverse.inference.bayes.beliefs import Beliefs
 from dcinverse.inference.bayes.caveats import find_caveats
@@ -14,12 +16,10 @@ from dcinverse.inference.bayes.independence import look_independent, without_cou
 from dcinverse.inference.bayes.propagation import Solution, propagate
 from dcinverse.inference.bayes.shrinkage import shrink_density_consistency
 from dcinverse.inference.bayes.tables import NEVER, rarest_patterns
-from dcinverse.inference.closures import density_consistency
-from dcinverse.inference.dc_sparse import dc_sparse
-from dcinverse.inference.likelihood import maximum_likelihood
+from dcinverse.inference.closed_form.closures import density_consistency
+from dcinverse.inference.closed_form.dc_sparse import dc_sparse
+from dcinverse.inference.ml.likelihood import maximum_likelihood
 from dcinverse.inference.support import edge_threshold
-from dcinverse.limits import MAX_ENUMERATED_SPINS
-from dcinverse.model import Caveat, Estimate, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
 
 # Propagation holds a few arrays of N³ numbers, and passes over the samples about twenty times.

@@ -7,9 +7,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from dcinverse.errors import InputError
+from dcinverse.base.errors import InputError
+from dcinverse.base.model import Estimate, Ising, Moments, Samples
 from dcinverse.inference.registry import Needs, find_method
-from dcinverse.model import Estimate, Ising, Moments, Samples
 from dcinverse.statistics.empirical import empirical_moments
 
 # On smaller matrices more BLAS threads gain nothing, and on a busy machine they lose severalfold.

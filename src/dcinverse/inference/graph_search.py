@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
+from dcinverse.base.model import Booleans, Floats, Integers, Moments
 from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
 from dcinverse.inference.support import edge_threshold
-from dcinverse.model import Booleans, Floats, Integers, Moments
 
 # A squared partial correlation below this is rounding error, or the trace of the jitter.
 _ROUNDING = 1e-16

@@ -7,7 +7,7 @@ ties their cached results together.
 from dataclasses import dataclass
 from typing import Literal
 
-from dcinverse.errors import InputError, suggestion
+from dcinverse.base.errors import InputError, suggestion
 
 Needs = Literal["moments", "samples", "either"]
 
@@ -27,18 +27,22 @@ def _method(function: str, label: str, description: str, needs: Needs = "moments
 
 
 METHODS = {
-    "ip": _method("pairs:independent_pair", "IP", "independent pairs"),
-    "mf": _method("mean_field:naive_mean_field", "MF", "naive mean field"),
-    "tap": _method("mean_field:tap", "TAP", "Thouless-Anderson-Palmer"),
-    "sp": _method("mean_field:susceptibility_propagation", "SP", "susceptibility propagation"),
-    "ep": _method("closures:expectation_propagation", "EP", "expectation propagation"),
-    "sm": _method("closures:sessak_monasson", "SM", "Sessak-Monasson"),
-    "sm4": _method("closures:sessak_monasson_fourth_order", "SM4", "SM with fourth-order fields"),
-    "dc": _method("closures:density_consistency", "DC", "Density Consistency"),
-    "pl": _method("pseudolikelihood:pseudolikelihood", "PL", "pseudo-likelihood", "samples"),
-    "ml": _method("likelihood:maximum_likelihood", "ML", "maximum likelihood", "either"),
-    "dc-sparse": _method("dc_sparse:dc_sparse", "DC-sparse", "DC on a sparse graph"),
-    "pl-sparse": _method("pl_sparse:pl_sparse", "PL-sparse", "PL on a sparse graph", "samples"),
+    "ip": _method("closed_form.pairs:independent_pair", "IP", "independent pairs"),
+    "mf": _method("closed_form.mean_field:naive_mean_field", "MF", "naive mean field"),
+    "tap": _method("closed_form.mean_field:tap", "TAP", "Thouless-Anderson-Palmer"),
+    "sp": _method(
+        "closed_form.mean_field:susceptibility_propagation", "SP", "susceptibility propagation"
+    ),
+    "ep": _method("closed_form.closures:expectation_propagation", "EP", "expectation propagation"),
+    "sm": _method("closed_form.closures:sessak_monasson", "SM", "Sessak-Monasson"),
+    "sm4": _method(
+        "closed_form.closures:sessak_monasson_fourth_order", "SM4", "SM with fourth-order fields"
+    ),
+    "dc": _method("closed_form.closures:density_consistency", "DC", "Density Consistency"),
+    "pl": _method("pl.pseudolikelihood:pseudolikelihood", "PL", "pseudo-likelihood", "samples"),
+    "ml": _method("ml.likelihood:maximum_likelihood", "ML", "maximum likelihood", "either"),
+    "dc-sparse": _method("closed_form.dc_sparse:dc_sparse", "DC-sparse", "DC on a sparse graph"),
+    "pl-sparse": _method("pl.pl_sparse:pl_sparse", "PL-sparse", "PL on a sparse graph", "samples"),
     "auto": _method("auto:auto", "auto", "chosen from the data", "either"),
 }
 

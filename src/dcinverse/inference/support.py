@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dcinverse.model import Booleans, Floats
+from dcinverse.base.model import Booleans, Floats
 
 # The chance that any pair with no coupling is called supported.
 _FALSE_ALARM = 0.05

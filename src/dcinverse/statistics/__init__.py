@@ -1,1 +1,1 @@
-"""Moments and samples of a model, and moments of data."""
+"""From a model or from samples to moments: exactly, by sampling, or by approximation."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcinverse.model import Moments, Samples
+from dcinverse.base.model import Moments, Samples
 
 # Sums of ±1 over a block stay far below 2^24, so float32 counts them exactly.
 _BLOCK_ROWS = 4096

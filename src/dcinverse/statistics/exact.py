@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dcinverse.errors import InputError
-from dcinverse.limits import MAX_EXACT_SPINS
-from dcinverse.model import Floats, Ising, Moments
+from dcinverse.base.errors import InputError
+from dcinverse.base.limits import MAX_EXACT_SPINS
+from dcinverse.base.model import Floats, Ising, Moments
 
 _BLOCK_STATES = 2**16
 

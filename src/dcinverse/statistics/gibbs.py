@@ -11,10 +11,10 @@ import numpy as np
 from numpy.random import SeedSequence
 from numpy.typing import DTypeLike, NDArray
 
-from dcinverse.jit import inline, kernel
-from dcinverse.model import Floats, Integers, Ising, Spins
-from dcinverse.progress import progress
-from dcinverse.simd import (
+from dcinverse.base.jit import inline, kernel
+from dcinverse.base.model import Floats, Integers, Ising, Spins
+from dcinverse.base.progress import progress
+from dcinverse.base.simd import (
     LANES,
     as_bits,
     as_floats,

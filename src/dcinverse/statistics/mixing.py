@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.model import Floats, Ising, Spins
+from dcinverse.base.model import Floats, Ising, Spins
 
 # Fewer autocorrelation times than this in all, and not even that time can be trusted.
 _LEAST_EFFECTIVE_SAMPLES = 50

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from dcinverse.model import Floats, Samples
+from dcinverse.base.model import Floats, Samples
 
 
 def folds(samples: Samples, count: int, *, ordered: bool) -> Iterator[tuple[Samples, Samples]]:

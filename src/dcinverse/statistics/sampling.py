@@ -2,10 +2,10 @@
 
 import warnings
 
-from dcinverse.errors import DcinverseWarning, InputError, whole_number
-from dcinverse.limits import MAX_SAMPLED_VALUES
-from dcinverse.model import Ising, Spins
-from dcinverse.simd import LANES
+from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
+from dcinverse.base.limits import MAX_SAMPLED_VALUES
+from dcinverse.base.model import Ising, Spins
+from dcinverse.base.simd import LANES
 from dcinverse.statistics.gibbs import Chains
 from dcinverse.statistics.mixing import Mixing, diagnose
 

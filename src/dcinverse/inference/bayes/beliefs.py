@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dcinverse.base.model import Floats, Ising, Uncertainty
 from dcinverse.inference.bayes.prior import Posterior
 from dcinverse.inference.support import Z_95
-from dcinverse.model import Floats, Ising, Uncertainty
 
 _LEAST_PROBABILITY = 0.95
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dcinverse.base.model import Caveat, Estimate, Floats, Ising, Moments
 from dcinverse.inference.bayes.tables import NEVER, rarest_patterns
-from dcinverse.model import Caveat, Estimate, Floats, Ising, Moments
 
 _MEAN_FIELD_STEPS = 200
 # Mean field is rough, so a rival state counts only if it is far away and e³ times as probable.

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from dcinverse.base.model import Floats, Integers, Moments, Samples
 from dcinverse.inference.bayes.beliefs import symmetric
 from dcinverse.inference.bayes.expansion import Expansion
 from dcinverse.inference.pl.conditionals import Patterns
-from dcinverse.model import Floats, Integers, Moments, Samples
 from dcinverse.statistics.empirical import with_pseudocount
 
 # The two ends of a pair see nearly the same evidence about it, so each counts for half.

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dcinverse.base.model import Floats, Integers, Moments
 from dcinverse.inference.bayes.beliefs import as_model
 from dcinverse.inference.bayes.expansion import Expansion
 from dcinverse.inference.bayes.tables import pair_skews
 from dcinverse.inference.ml.exact_likelihood import Transform
 from dcinverse.inference.ml.targets import find_targets
-from dcinverse.model import Floats, Integers, Moments
 from dcinverse.statistics.empirical import with_pseudocount
 from dcinverse.statistics.exact import exact_moments
 

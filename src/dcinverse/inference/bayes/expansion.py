@@ -7,7 +7,7 @@ numbered with the couplings of the pairs i < j first, row by row, and the fields
 from dataclasses import dataclass
 from typing import Protocol
 
-from dcinverse.model import Floats, Integers
+from dcinverse.base.model import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from statistics import NormalDist
 
 import numpy as np
 
+from dcinverse.base.model import Floats, Moments
 from dcinverse.inference.bayes.beliefs import Beliefs
 from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Posterior, Prior
 from dcinverse.inference.bayes.tables import pair_tables
-from dcinverse.model import Floats, Moments
 
 # Each of the two tests rejects independent spins about this often.
 _LEVEL = 0.015

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.model import Floats
+from dcinverse.base.model import Floats
 
 # The widest components: a coupling of 2 multiplies the odds by 3,000.
 COUPLING_RANGE, FIELD_RANGE = 2.0, 4.0

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dcinverse.base.model import Floats
+from dcinverse.base.progress import progress
 from dcinverse.inference.bayes.beliefs import Beliefs
 from dcinverse.inference.bayes.expansion import Likelihood
 from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
-from dcinverse.model import Floats
-from dcinverse.progress import progress
 
 # Precisions of the Gaussian priors, about independent spins, under which the first point is found.
 # About zero fields instead, rare events would be mistaken for the flips of an ordered magnet.

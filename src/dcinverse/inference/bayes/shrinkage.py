@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dcinverse.base.model import Floats, Ising, Moments
 from dcinverse.inference.algebra import symmetric_inverse
 from dcinverse.inference.bayes.beliefs import Beliefs, symmetric
 from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
 from dcinverse.inference.bayes.tables import pair_tables
-from dcinverse.inference.dc_sparse import select_covariance
-from dcinverse.model import Floats, Ising, Moments
+from dcinverse.inference.closed_form.dc_sparse import select_covariance
 from dcinverse.statistics.empirical import with_pseudocount
 
 

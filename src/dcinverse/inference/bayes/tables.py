@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcinverse.model import Floats, Moments
+from dcinverse.base.model import Floats, Moments
 
 # A probability below this is rounding error in the moments.
 NEVER = 1e-12

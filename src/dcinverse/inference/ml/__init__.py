@@ -1,1 +1,1 @@
-"""The workings of `ml`."""
+"""Maximum likelihood, by enumeration or by sampling. `likelihood` is the entry point."""

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import SeedSequence
 
+from dcinverse.base.model import Floats
+from dcinverse.base.progress import progress
+from dcinverse.base.simd import LANES
 from dcinverse.inference.ml.events import Events
 from dcinverse.inference.ml.sampled_newton import newton_step
 from dcinverse.inference.ml.targets import Targets
-from dcinverse.model import Floats
-from dcinverse.progress import progress
-from dcinverse.simd import LANES
 from dcinverse.statistics.gibbs import Chains
 
 _THIN = 4

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from dcinverse.base.jit import kernel
+from dcinverse.base.model import Floats, Spins
 from dcinverse.inference.ml.targets import Targets
-from dcinverse.jit import kernel
-from dcinverse.model import Floats, Spins
 
 
 class Events:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dcinverse.base.model import Floats, Integers
+from dcinverse.base.progress import progress
 from dcinverse.inference.ml.targets import Targets
-from dcinverse.model import Floats, Integers
-from dcinverse.progress import progress
 
 _BLOCK_STATES = 2**16
 _MOST_STEPS = 150

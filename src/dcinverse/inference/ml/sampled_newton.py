@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
+from dcinverse.base.model import Floats
 from dcinverse.inference.ml.events import Events
 from dcinverse.inference.ml.targets import Targets
-from dcinverse.model import Floats
 
 # Going part of the way averages the noise of successive rounds.
 _GAIN = 0.6

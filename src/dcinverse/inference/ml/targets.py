@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
+from dcinverse.base.model import Booleans, Floats, Integers, Ising, Moments
 from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
-from dcinverse.model import Booleans, Floats, Integers, Ising, Moments
 
 # The precision of a Gaussian prior on the weight ±4J of x_i x_j, for a unit variance in J.
 _PRIOR_PRECISION = 1 / 16

@@ -1,1 +1,1 @@
-"""The workings of `pl` and `pl-sparse`."""
+"""Pseudo-likelihood. The entry points are `pseudolikelihood` and `pl_sparse`."""

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dcinverse.model import Floats, Integers, Ising, Samples, Spins
+from dcinverse.base.model import Floats, Integers, Ising, Samples, Spins
 
 # Patterns are taken in blocks whose temporaries stay in the processor's cache.
 _BLOCK = 1024

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
+from dcinverse.base.model import Booleans, Floats, Integers, Ising, Samples
 from dcinverse.inference.pl.conditionals import Patterns
-from dcinverse.model import Booleans, Floats, Integers, Ising, Samples
 
 _PRIOR_PRECISION = 1.0
 _ROUNDING = 1e-13

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from dcinverse.base.model import Booleans, Floats, Samples
+from dcinverse.base.progress import progress
 from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.inference.pl.regressions import Solution, regress
-from dcinverse.model import Booleans, Floats, Samples
-from dcinverse.progress import progress
 from dcinverse.statistics.resampling import folds
 
 FOLDS = 5

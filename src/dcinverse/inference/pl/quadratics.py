@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcinverse.model import Booleans, Floats
+from dcinverse.base.model import Booleans, Floats
 
 
 def solve_within(matrices: Floats, vectors: Floats, free: Booleans) -> Floats:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dcinverse.base.model import Booleans, Floats, Integers
+from dcinverse.base.progress import progress
 from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.inference.pl.quadratics import bfgs_update, lasso_steps, least_slopes, solve_within
-from dcinverse.model import Booleans, Floats, Integers
-from dcinverse.progress import progress
 
 _MOST_STEPS = 200
 # Hessians of this many multiplications cost no more than the rest of a step.

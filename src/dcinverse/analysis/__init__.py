@@ -1,0 +1,1 @@
+"""Questions put to a model, once it has been fitted."""

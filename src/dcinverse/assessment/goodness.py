@@ -1,0 +1,210 @@
+"""How well a fitted model reproduces its data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcinverse.assessment.bootstrap import Refit
+from dcinverse.assessment.predictions import (
+    MOST_ENUMERATED_SPINS,
+    chain_length,
+    exact_summary,
+    run_chains,
+)
+from dcinverse.assessment.summaries import Summary, choose_triplets, summarise
+from dcinverse.base.errors import NoPhysicalSolution
+from dcinverse.base.model import Floats, Ising, Moments, Samples
+from dcinverse.inference.pl.conditionals import Patterns, as_parameters
+from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
+from dcinverse.statistics.exact import enumerate_states
+from dcinverse.statistics.resampling import folds
+
+_MOST_SPINS = 2000
+_MOST_SPINS_FOR_ENTROPY = 26
+_FEWEST_DRAWS = 32_000
+_DRAWS_PER_SAMPLE = 4
+_SAMPLING_WORK = 1e11
+# Moments that come with no sample size are judged by the noise of this many samples.
+_NOMINAL_SAMPLES = 10_000
+_STRETCHES = 32
+_FOLDS = 5
+# Every fold is refitted up to this many values and spins; beyond, one fold is precise enough.
+_MOST_VALUES_FOR_ALL_FOLDS = 10_000
+_MOST_SPINS_FOR_ALL_FOLDS = 16
+# How far one sample can move a statistic, times the number of samples.
+_GRAINS = {"means": 2, "correlations": 4, "triplets": 8, "active": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Statistics of the `data` and of the `model`, and the sampling `noise` of their difference.
+
+    All three are flat arrays of one length, which is at least 1; the noise is positive.
+    """
+
+    data: Floats
+    model: Floats
+    noise: Floats
+
+    @property
+    def rms_error(self) -> float:
+        """In units of the noise: a model that is right gives about 1 or less."""
+        return float(np.sqrt(np.mean(self._errors**2)))
+
+    @property
+    def worst_error(self) -> float:
+        """In units of the noise: among K statistics, chance alone gives about √(2 ln K)."""
+        return float(np.abs(self._errors).max())
+
+    @property
+    def _errors(self) -> Floats:
+        return (self.model - self.data) / self.noise
+
+
+@dataclass(frozen=True, eq=False)
+class Goodness:
+    """A model against its data. What cannot be had is None; `basis` says how the rest was found.
+
+    The `comparisons` are of ±1 spins, and one that does not apply is absent:
+
+    - "means": ⟨s_i⟩.
+    - "correlations": the covariances C_ij for i < j, row by row. Needs two spins.
+    - "triplets": third central moments of distinct spins. Needs three spins, and samples.
+    - "active": the probability that 0, 1, … N spins are +1. Needs samples.
+
+    A pseudo-likelihood is the mean of ln p(s_i | the other spins) over spins and over rows that
+    the fit did not see; higher is better. That of independent spins gives the scale.
+    """
+
+    comparisons: dict[str, Comparison]
+    held_out_pseudolikelihood: float | None
+    independent_pseudolikelihood: float | None
+    entropy_bits: float | None
+    log_z: float | None
+    basis: str
+
+
+def goodness_of_fit(
+    model: Ising, data: Samples | Moments, refit: Refit, *, ordered: bool
+) -> Goodness | None:
+    """None if the model is too large to be sampled. It costs about one more fit."""
+    if model.n_spins > _MOST_SPINS:
+        return None
+    observed = _observe(data, ordered)
+    predicted = _predict(model, observed)
+    held_out, independent, scoring = _held_out(data, refit, ordered)
+    entropy, log_z = _entropy_and_log_z(model)
+    basis = " ".join(filter(None, [predicted.account, observed.account, scoring]))
+    return Goodness(_compare(observed, predicted), held_out, independent, entropy, log_z, basis)
+
+
+@dataclass(frozen=True, eq=False)
+class _Side:
+    """Statistics of `size` samples, whose variance is by kind `inflation` times the usual."""
+
+    summary: Summary
+    size: float
+    inflation: dict[str, float]
+    account: str
+
+    def effective_size(self, kind: str) -> float:
+        return self.size / self.inflation.get(kind, 1)
+
+
+def _observe(data: Samples | Moments, ordered: bool) -> _Side:
+    summary = summarise(data, choose_triplets(data.n_spins))
+    if data.n_samples is None:
+        account = f"With no sample size given, the noise is that of {_NOMINAL_SAMPLES:,} samples."
+        return _Side(summary, _NOMINAL_SAMPLES, {}, account)
+    if ordered and isinstance(data, Samples):
+        account = "The noise allows for the order of the rows in time."
+        return _Side(summary, data.n_samples, _inflation(data, summary), account)
+    return _Side(summary, data.n_samples, {}, "The noise is that of independent samples.")
+
+
+def _predict(model: Ising, observed: _Side) -> _Side:
+    triplets = observed.summary.triplets
+    if model.n_spins <= MOST_ENUMERATED_SPINS:
+        return _Side(exact_summary(model, triplets), np.inf, {}, "The model's values are exact.")
+    wanted = max(_FEWEST_DRAWS, _DRAWS_PER_SAMPLE * observed.size)
+    length = chain_length(model, wanted, _SAMPLING_WORK)
+    samples, mixing = run_chains(model, length, observed.summary.moments.magnetizations)
+    summary, size = summarise(samples, triplets), samples.n_samples
+    account = f"The model's values come from {size:,} Gibbs samples, whose noise is counted too."
+    if mixing.mixed:
+        return _Side(summary, size, _inflation(samples, summary), account)
+    # The spread of stuck chains is no noise: to count it would make a bad model look good.
+    account += (
+        " The chains did not mix: these values are of chains that started near the data, and the"
+        " model may give most of its weight to quite other states."
+    )
+    return _Side(summary, size, {}, account)
+
+
+def _inflation(samples: Samples, whole: Summary) -> dict[str, float]:
+    """How much more the statistics vary between stretches of rows than independent rows would."""
+    rows, statistics = len(samples.spins), whole.statistics()
+    count = min(_STRETCHES, rows // 16)
+    if count < 2:
+        return {}
+    scatter = dict.fromkeys(statistics, 0.0)
+    for stretch in range(count):
+        part = slice(stretch * rows // count, (stretch + 1) * rows // count)
+        some = Samples(
+            samples.spins[part], None if samples.weights is None else samples.weights[part]
+        )
+        for kind, (values, _) in summarise(some, whole.triplets).statistics().items():
+            scatter[kind] += some.n_samples * np.sum((values - statistics[kind][0]) ** 2)
+    return {
+        kind: max(1.0, scatter[kind] / (count - 1) / max(variances.sum(), 1e-12))
+        for kind, (_, variances) in statistics.items()
+    }
+
+
+def _compare(observed: _Side, predicted: _Side) -> dict[str, Comparison]:
+    """Variances are pooled, because an event that the data lack has none there."""
+    comparisons, expected = {}, predicted.summary.statistics()
+    for kind, (values, variances) in observed.summary.statistics().items():
+        predictions, predicted_variances = expected[kind]
+        share = 1 / observed.effective_size(kind) + 1 / predicted.effective_size(kind)
+        pooled = (variances + predicted_variances) / 2 * share
+        noise = np.sqrt(np.maximum(pooled, (_GRAINS[kind] * share) ** 2))
+        comparisons[kind] = Comparison(values, predictions, noise)
+    return comparisons
+
+
+def _held_out(
+    data: Samples | Moments, refit: Refit, ordered: bool
+) -> tuple[float | None, float | None, str]:
+    """The pseudo-likelihood of refitted models and of independent spins, and an account."""
+    if isinstance(data, Moments):
+        return None, None, ""
+    n = data.n_spins
+    small = n <= _MOST_SPINS_FOR_ALL_FOLDS and data.spins.size <= _MOST_VALUES_FOR_ALL_FOLDS
+    losses, tested = np.zeros(2), 0.0
+    for train, test in folds(data, _FOLDS, ordered=ordered):
+        try:
+            model = refit(train).model
+        except NoPhysicalSolution:
+            return None, None, "Nothing was held out: the method fails on a part of the data."
+        means = with_pseudocount(empirical_moments(train)).magnetizations
+        rivals, patterns = (model, Ising(np.zeros((n, n)), np.arctanh(means))), Patterns.of(test)
+        losses += [patterns.losses(as_parameters(rival), np.arange(n)).sum() for rival in rivals]
+        tested += test.n_samples
+        if not small:
+            break
+    if not tested:
+        return None, None, ""
+    fitted, independent = (-losses / (tested * n)).tolist()
+    which = "each fifth of the data in turn" if small else "a fifth of the data"
+    return fitted, independent, f"The pseudo-likelihood is of {which}, after a refit to the rest."
+
+
+def _entropy_and_log_z(model: Ising) -> tuple[float | None, float | None]:
+    if model.n_spins > _MOST_SPINS_FOR_ENTROPY:
+        return None, None
+    moments, log_z = enumerate_states(model)
+    m = moments.magnetizations
+    products = moments.covariance + np.outer(m, m)
+    entropy = log_z - model.fields @ m - (model.couplings * products).sum() / 2
+    return max(0.0, float(entropy / np.log(2))), log_z

@@ -1,0 +1,25 @@
+"""The two ways to write one model: with spins s = ±1, or with variables x = (s + 1) / 2."""
+
+from dataclasses import dataclass
+
+from dcinverse.base.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Convention:
+    """`label` goes into every table and file; a coupling is `scale` times that of spins."""
+
+    name: str
+    label: str
+    scale: int
+
+
+SPINS = Convention("pm1", "s = -1/+1", 1)
+ZERO_ONE = Convention("01", "x = 0/1", 4)
+_BY_NAME = {"pm1": SPINS, "±1": SPINS, "01": ZERO_ONE, "0/1": ZERO_ONE}
+
+
+def find_convention(name: str) -> Convention:
+    if not isinstance(name, str) or name not in _BY_NAME:
+        raise InputError(f"there is no convention {name!r}. {suggestion(name, ['pm1', '01'])}")
+    return _BY_NAME[name]

@@ -1,0 +1,179 @@
+"""The `dcinverse` command. Each subcommand imports what it needs, so `--help` answers at once."""
+
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dcinverse.base.conventions import find_convention
+from dcinverse.base.errors import DcinverseWarning, InputError
+from dcinverse.base.text import counted
+from dcinverse.cli.flags import given_options, with_option_flags
+from dcinverse.cli.terminal import plain_endings, say, warn
+from dcinverse.inference.registry import METHODS, find_method
+from dcinverse.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    app(words, prog_name="dcinverse", obj=shlex.join(["dcinverse", *words]))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"dcinverse {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Infer the network behind binary data: the couplings and fields of an Ising model.
+
+    Examples:
+      dcinverse fit answers.csv -o results
+      dcinverse sample results/model.h5 -n 1000 -o synthetic.csv
+      dcinverse init my-workflow
+    """
+
+
+@app.command()
+@with_option_flags
+def fit(
+    context: typer.Context,
+    data: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE", help="CSV or other text, Excel, NumPy, MATLAB, HDF5 or R; - for stdin."
+        ),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
+    ],
+    method: Annotated[
+        str, typer.Option("--method", "-m", metavar="NAME", help=f"One of {', '.join(METHODS)}.")
+    ] = "auto",
+    convention: Annotated[
+        str, typer.Option(metavar="pm1|01", help="Give parameters for -1/+1 or for 0/1 variables.")
+    ] = "pm1",
+    all_pairs: Annotated[
+        bool, typer.Option("--all-pairs", help="List unsupported pairs in edges.csv as well.")
+    ] = False,
+    **flags: Any,
+) -> None:
+    """Fit a model to a data file, and write its network and a report.
+
+    The layout and coding of the file are worked out from its content. Where there is doubt, a message names the option to add.
+
+    Examples:
+      dcinverse fit answers.csv -o results
+      dcinverse fit ratings.xlsx -o results --threshold 2 --drop age
+      dcinverse fit spikes.mat -o results --method ml --convention 01
+      cat votes.txt | dcinverse fit - -o results
+    """  # noqa: E501 (the help wraps this to the terminal)
+    with plain_endings():
+        description = find_method(method).description
+        label = find_convention(convention).label
+
+        from dcinverse.assessment.verdict import verdict
+        from dcinverse.fitting.fit import fit as fit_data
+        from dcinverse.output.folder import check_writable
+        from dcinverse.output.results import FILES, write_results
+        from dcinverse.output.tables import edge_pairs
+
+        _protect(Path(data), [output / name for name in FILES])
+        check_writable(output, FILES)
+        with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
+            result = fit_data(data, method, **given_options(flags))
+        say(result.summary)
+        reason = result.details.get("reason")
+        say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
+        for warning in result.warnings:
+            warn(warning)
+        write_results(
+            result, output, convention=convention, all_pairs=all_pairs, command=context.obj
+        )
+        kind = "untested edge" if result.supported is None else "supported edge"
+        edges = counted(len(edge_pairs(result)[0]), kind)
+        say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
+        say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
+
+
+@app.command()
+def sample(
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A model.h5, or the folder that holds it.")
+    ],
+    n_samples: Annotated[int, typer.Option("--n-samples", "-n", help="How many rows.")] = 1000,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same rows.")] = None,
+    thin: Annotated[int, typer.Option(help="Sweeps of the sampler between two rows.")] = 100,
+    burn_in: Annotated[int | None, typer.Option(help="Sweeps before the first row.")] = None,
+    convention: Annotated[
+        str, typer.Option(metavar="pm1|01", help="Write -1 and 1, or 0 and 1.")
+    ] = "pm1",
+) -> None:
+    """Draw synthetic data from a fitted model, as CSV.
+
+    Examples:
+      dcinverse sample results/model.h5 -n 1000 > synthetic.csv
+      dcinverse sample results -n 100000 --seed 1 --convention 01 -o synthetic.csv
+    """
+    with plain_endings():
+        chosen = find_convention(convention)
+
+        from dcinverse.assessment.verdict import verdict
+        from dcinverse.output.model_file import load
+        from dcinverse.output.sample_file import destination, write_samples
+        from dcinverse.statistics import sampling
+
+        result = load(model)
+        if output is not None:
+            _protect(model / "model.h5" if model.is_dir() else model, [output])
+        with destination(output) as stream:
+            spins = sampling.sample(result.model, n_samples, seed=seed, thin=thin, burn_in=burn_in)
+            write_samples(stream, spins, result.names, chosen)
+        if verdict(result.goodness) == "poor":
+            remedy = "" if result.method == "ml" else " A fit with --method ml aims to match them."
+            warn(f"This model, and so its samples, match the data's statistics poorly.{remedy}")
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to set up.")],
+) -> None:
+    """Set up a folder for the Snakemake workflow: the paper, your experiments and your data sets.
+
+    Example:
+      dcinverse init my-workflow && cd my-workflow && snakemake
+    """
+    with plain_endings():
+        from dcinverse.cli import scaffold
+
+        scaffold.init(directory)
+        say(f"The workflow is ready in {directory}; config.yaml there says what it runs.")
+        say(f"cd {shlex.quote(str(directory))} && snakemake", "Next")
+
+
+def _protect(source: Path, targets: Sequence[Path]) -> None:
+    for target in targets:
+        if source.is_file() and target.is_file() and source.samefile(target):
+            raise InputError(f"the output would overwrite the input, {source}. Change -o.")

@@ -1,0 +1,68 @@
+"""The flags of `dcinverse fit` that are handed on, as they are, to the reader and the methods."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from typing import Annotated, Any
+
+import typer
+
+from dcinverse.reading.options import ReadOptions
+
+# Listed here because importing the methods would slow `--help`. A test keeps the two in step.
+METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
+    "ordered": (bool | None, "Whether the rows are in time order, which widens the errors."),
+    "graph": (str | None, "A file of pairs of names, one pair a line: fit only these couplings."),
+    "penalty": (str | None, "For pl: l1 or l2."),
+    "strength": (float | str | None, "For pl's penalty: a number, or cv or ebic to choose one."),
+    "tolerance": (float | None, "For pl: the gradient at which to stop."),
+    "effort": (float | None, "For ml on many variables: scales how long it may sample."),
+}
+
+_METAVARS = {"graph": "FILE", "counts": "COLUMN", "variable": "NAME", "threshold": "VALUE"}
+# What Typer is to parse, where it has no form for the option's own type.
+_PARSED_AS: dict[Any, Any] = {tuple[str, ...]: list[str] | None, float | str | None: str | None}
+
+
+def with_option_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer a parameter for each option, in place of the command's `**flags`."""
+    *own, _ = inspect.signature(command).parameters.values()
+    flags = [_flag(*option) for option in _options()]
+    command.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    return command
+
+
+def given_options(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that were used, as keywords of `dcinverse.fit`."""
+    kinds = {name: kind for name, kind, *_ in _options()}
+    used = {name: value for name, value in flags.items() if value is not None and value != []}
+    return {name: _as_keyword(value, kinds[name]) for name, value in used.items()}
+
+
+def _options() -> Iterator[tuple[str, Any, str, str]]:
+    for name, (kind, description) in METHOD_OPTIONS.items():
+        yield name, kind, description, "Fitting"
+    for option in fields(ReadOptions):
+        yield option.name, option.type, option.metadata["help"], "Reading (if a message asks)"
+
+
+def _flag(name: str, kind: Any, description: str, panel: str) -> inspect.Parameter:
+    dashed = name.replace("_", "-")
+    spelling = f"--{dashed}/--no-{dashed}" if kind == bool | None else f"--{dashed}"
+    metavar = "LIST" if kind == tuple[str, ...] else _METAVARS.get(name)
+    option = typer.Option(spelling, help=description, metavar=metavar, rich_help_panel=panel)
+    annotation = Annotated[_PARSED_AS.get(kind, kind), option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _as_keyword(value: Any, kind: Any) -> Any:
+    if isinstance(value, list) and len(value) == 1:
+        return value[0]
+    if kind == float | str | None:
+        try:
+            return float(value)
+        except ValueError:
+            return value
+    return value

@@ -1,0 +1,155 @@
+"""What `fit` returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dcinverse.base.conventions import Convention, find_convention
+from dcinverse.base.errors import listing
+from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
+from dcinverse.base.text import counted
+from dcinverse.output.tables import Table, edge_pairs, edge_table, field_table, rows_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+    from dcinverse.assessment.goodness import Goodness
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model, with its variables' names and an account of how it was found.
+
+    Arrays are for spins s = ±1. Tables, graphs and files take a `convention`: "pm1" for those
+    spins, or "01" for variables x = (s + 1) / 2. Errors and goodness of fit can take longer than
+    the fit did, so each is worked out when first used. `source` is the file that was read.
+    """
+
+    model: Ising
+    names: tuple[str, ...]
+    method: str
+    n_samples: float | None
+    summary: str
+    options: Mapping[str, Any]
+    details: Mapping[str, Any]
+    warnings: tuple[str, ...]
+    _find_uncertainty: Callable[[], Uncertainty | None] = field(repr=False)
+    _find_goodness: Callable[[], "Goodness | None"] = field(repr=False)
+    source: str | None = None
+
+    @property
+    def couplings(self) -> Floats:
+        return self.model.couplings
+
+    @property
+    def fields(self) -> Floats:
+        return self.model.fields
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        """None where errors cannot be had, as from exact moments."""
+        return self._find_uncertainty()
+
+    @cached_property
+    def goodness(self) -> "Goodness | None":
+        """The model's statistics against the data's; None where the model is too large."""
+        return self._find_goodness()
+
+    @property
+    def coupling_errors(self) -> Floats | None:
+        """The standard errors of `couplings`."""
+        return None if self.uncertainty is None else self.uncertainty.coupling_errors
+
+    @property
+    def field_errors(self) -> Floats | None:
+        """The standard errors of `fields`."""
+        return None if self.uncertainty is None else self.uncertainty.field_errors
+
+    @property
+    def supported(self) -> Booleans | None:
+        """For each pair, whether the data support an edge."""
+        return None if self.uncertainty is None else self.uncertainty.supported
+
+    def couplings_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
+        """The square matrix, with names on both axes."""
+        import pandas as pd
+
+        chosen, names = find_convention(convention), list(self.names)
+        frame = pd.DataFrame(chosen.scale * self.couplings, index=names, columns=names)
+        frame.attrs["convention"] = chosen.label
+        return frame.rename_axis(columns=chosen.label)
+
+    def fields_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
+        """`field` and, for ±1 spins, `standard_error`, indexed by name."""
+        chosen = find_convention(convention)
+        return _labelled_frame(field_table(self, chosen), chosen).set_index("name")
+
+    def edges_frame(self, *, convention: str = "pm1", all_pairs: bool = False) -> "pd.DataFrame":
+        """The edges that the data support, or `all_pairs`, strongest first."""
+        chosen = find_convention(convention)
+        pairs = edge_pairs(self, all_pairs=all_pairs)
+        return _labelled_frame(edge_table(self, chosen, pairs), chosen)
+
+    def to_networkx(self, *, convention: str = "pm1", all_pairs: bool = False) -> "nx.Graph":
+        """Every variable, joined by the edges that the data support, or by `all_pairs`.
+
+        An edge's `coupling` has the sign. Its `weight` is the absolute value, because layouts,
+        paths and communities need weights to be positive.
+        """
+        import networkx as nx
+
+        chosen = find_convention(convention)
+        graph = nx.Graph(convention=chosen.label, method=self.method, summary=self.summary)
+        for node in rows_of(field_table(self, chosen)):
+            graph.add_node(node.pop("name"), **node)
+        for edge in rows_of(edge_table(self, chosen, edge_pairs(self, all_pairs=all_pairs))):
+            source, target = edge.pop("source"), edge.pop("target")
+            graph.add_edge(source, target, weight=abs(edge["coupling"]), **edge)
+        return graph
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write one HDF5 file, from which `dcinverse.load` gives this fit back."""
+        from dcinverse.output.folder import check_writable
+        from dcinverse.output.model_file import save
+
+        place = Path(path).expanduser()
+        check_writable(place.parent, [place.name])
+        save(self, place)
+
+    def write_results(
+        self, directory: str | PathLike[str], *, convention: str = "pm1", all_pairs: bool = False
+    ) -> None:
+        """Write the files of `dcinverse fit`, report.html among them: all of them, or none."""
+        from dcinverse.output.results import write_results
+
+        place = Path(directory).expanduser()
+        write_results(self, place, convention=convention, all_pairs=all_pairs)
+
+    def __repr__(self) -> str:
+        source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
+        lines = [
+            f"Fit of {counted(len(self.names), 'variable')} to {source}, by {self.method}",
+            f"  names:   {listing(self.names)}",
+            f"  data:    {self.summary}",
+        ]
+        if reason := self.details.get("reason"):
+            lines.append(f"  method:  {reason}")
+        lines += [f"  warning: {warning}" for warning in self.warnings]
+        lines.append("  see:     .couplings, .fields (s = -1/+1), .edges_frame(), .write_results()")
+        return "\n".join(lines)
+
+
+def _labelled_frame(table: Table, convention: Convention) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(table)
+    frame.attrs["convention"] = convention.label
+    if frame.empty:
+        # An empty column has no values to take its type from.
+        kinds = {"source": str, "target": str, "supported": bool}
+        frame = frame.astype({column: kinds.get(column, float) for column in table})
+    return frame.rename_axis(columns=convention.label)

@@ -1,1 +1,0 @@
-"""Readers and writers: the HDF5 store, and the files of users."""

@@ -1,0 +1,131 @@
+"""model.h5: a whole fit in one file. Every later version must still read what this one writes."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import h5py
+import numpy as np
+
+from dcinverse.assessment.goodness import Comparison, Goodness
+from dcinverse.base import hdf5
+from dcinverse.base.conventions import SPINS
+from dcinverse.base.errors import InputError
+from dcinverse.base.model import Ising, Uncertainty
+from dcinverse.base.text import legible
+from dcinverse.fitting.result import Fit
+
+T = TypeVar("T")
+
+_KIND = "model"
+_REMEDY = "Give the model.h5 that `dcinverse fit` wrote, or fit the data again."
+_ACCOUNT = ("names", "method", "n_samples", "summary", "details", "warnings", "source")
+_UNCERTAINTY_ARRAYS = ("coupling_errors", "field_errors", "supported")
+_COMPARISON_ARRAYS = ("data", "model", "noise")
+_SCORES = ("held_out_pseudolikelihood", "independent_pseudolikelihood", "entropy_bits", "log_z")
+
+
+def save(fit: Fit, path: Path, origin: Mapping[str, Any] | None = None) -> None:
+    """`origin` adds to the parameters that the file records."""
+    options = json.loads(json.dumps(dict(fit.options), default=_plain))
+    parameters = {**(origin or {}), "method": fit.method, "options": options}
+    with hdf5.create(path, _KIND, parameters) as file:
+        file.attrs["convention"] = SPINS.label
+        _put(file, "couplings", fit.couplings)
+        _put(file, "fields", fit.fields)
+        # For other programs. The names in the account are exact, since JSON holds any character.
+        file["names"] = np.array([legible(name) for name in fit.names], h5py.string_dtype())
+        file["account"] = json.dumps({key: getattr(fit, key) for key in _ACCOUNT}, default=_plain)
+        if fit.uncertainty is not None:
+            _put_uncertainty(file.create_group("uncertainty"), fit.uncertainty)
+        if fit.goodness is not None:
+            _put_goodness(file.create_group("goodness", track_order=True), fit.goodness)
+
+
+def load(path: str | PathLike[str]) -> Fit:
+    """Read back a saved fit, from its model.h5 or from the folder that holds it."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected the path of a model.h5, not {type(path).__name__}.")
+    place = Path(path).expanduser()
+    if place.is_dir():
+        place /= "model.h5"
+    with hdf5.read(place, _KIND, _REMEDY) as file:
+        try:
+            return _get_fit(file)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{place} is damaged ({error}). {_REMEDY}") from None
+
+
+def _get_fit(file: h5py.File) -> Fit:
+    account = json.loads(file["account"][()])
+    model = Ising(file["couplings"][()], file["fields"][()])
+    if len(account["names"]) != model.n_spins:
+        raise ValueError("its names do not match its fields")
+    uncertainty = _get_uncertainty(file["uncertainty"]) if "uncertainty" in file else None
+    goodness = _get_goodness(file["goodness"]) if "goodness" in file else None
+    return Fit(
+        model=model,
+        names=tuple(account["names"]),
+        method=account["method"],
+        n_samples=account["n_samples"],
+        summary=account["summary"],
+        options=hdf5.parameters_of(file)["options"],
+        details=account["details"],
+        warnings=tuple(account["warnings"]),
+        _find_uncertainty=partial(_known, uncertainty),
+        _find_goodness=partial(_known, goodness),
+        source=account["source"],
+    )
+
+
+def _put_uncertainty(group: h5py.Group, uncertainty: Uncertainty) -> None:
+    group.attrs["basis"] = uncertainty.basis
+    for name in _UNCERTAINTY_ARRAYS:
+        _put(group, name, getattr(uncertainty, name))
+
+
+def _get_uncertainty(group: h5py.Group) -> Uncertainty:
+    arrays = {name: group[name][()] for name in _UNCERTAINTY_ARRAYS}
+    return Uncertainty(**arrays, basis=group.attrs["basis"])
+
+
+def _put_goodness(group: h5py.Group, goodness: Goodness) -> None:
+    group.attrs["basis"] = goodness.basis
+    for name in _SCORES:
+        if (score := getattr(goodness, name)) is not None:
+            group.attrs[name] = score
+    for statistic, comparison in goodness.comparisons.items():
+        for name in _COMPARISON_ARRAYS:
+            _put(group, f"{statistic}/{name}", getattr(comparison, name))
+
+
+def _get_goodness(group: h5py.Group) -> Goodness:
+    comparisons = {
+        statistic: Comparison(**{name: arrays[name][()] for name in _COMPARISON_ARRAYS})
+        for statistic, arrays in group.items()
+    }
+    scores = {name: float(group.attrs[name]) if name in group.attrs else None for name in _SCORES}
+    return Goodness(comparisons=comparisons, **scores, basis=group.attrs["basis"])
+
+
+def _put(group: h5py.Group, name: str, values: np.ndarray) -> None:
+    # The checksum turns a damaged number into an error, where it would be a wrong result.
+    group.create_dataset(name, data=values, fletcher32=True)
+
+
+def _plain(value: Any) -> Any:
+    """What JSON should hold of a value that it has no form for."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, PathLike):
+        return str(value)
+    if hasattr(value, "edges"):
+        return list(value.edges)
+    return list(value) if hasattr(value, "__iter__") else str(value)
+
+
+def _known(value: T) -> T:
+    return value

@@ -1,0 +1,1 @@
+"""Pictures of a fit, and the look that all figures share."""

@@ -1,0 +1,106 @@
+"""A fit on one figure: its network, its couplings and its fields."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+from matplotlib.patheffects import withStroke
+
+from dcinverse.base.conventions import Convention, find_convention
+from dcinverse.base.text import counted, short_labels
+from dcinverse.fitting.result import Fit
+from dcinverse.inference.support import Z_95
+from dcinverse.output.plots.fonts import Lettering
+from dcinverse.output.plots.layout import lay_out
+from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, Overview, overview_of
+from dcinverse.output.tables import field_table
+
+_INK = "#3c4856"
+_POINTS_PER_PIXEL = 0.72
+_DIVERGING = LinearSegmentedColormap.from_list("couplings", [NEGATIVE, "white", POSITIVE], N=255)
+
+
+def plot_fit(fit: Fit, *, convention: str = "pm1") -> Figure:
+    """The report's pictures as a figure, to be saved as PDF or PNG."""
+    chosen, overview = find_convention(convention), overview_of(fit)
+    lettering = Lettering.covering(overview.names)
+    side = float(np.clip(3.5 + 0.06 * len(overview.names), 4.5, 12))
+    figure = Figure(figsize=(2.6 * side, side + 0.6), layout="constrained")
+    grid = figure.add_gridspec(1, 2, width_ratios=[1.1, 1.5])
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    network, (matrix, fields) = left.subplots(), right.subplots(1, 2, width_ratios=[1, 0.3])
+    _draw_network(network, overview, lettering, 100 * side)
+    _draw_matrix(matrix, overview, lettering, chosen, font=min(9, 50 * side / len(overview.names)))
+    _draw_fields(fields, fit, overview, chosen)
+    shown = len(overview.names)
+    part = f", the {shown} most strongly coupled shown" if shown < len(fit.names) else ""
+    figure.suptitle(f"{fit.method}: {counted(len(fit.names), 'variable')}{part} ({chosen.label})")
+    return figure
+
+
+def _draw_network(axes: Axes, overview: Overview, lettering: Lettering, pixels: float) -> None:
+    layout = lay_out(overview, 1.1 * pixels, pixels)
+    shares, colours = overview.edge_shares[::-1], overview.colours
+    lines = LineCollection(
+        list(layout.points[overview.edges[::-1]]),
+        colors=[to_rgba(POSITIVE if s > 0 else NEGATIVE, 0.35 + 0.55 * abs(s)) for s in shares],
+        linewidths=0.4 + min(4, 0.4 * layout.radius) * np.abs(shares) ** 1.3,
+        linestyles=[(0, (2.5, 1)) if share < 0 else "solid" for share in shares] or "solid",
+        zorder=0,
+    )
+    axes.add_collection(lines)
+    halo = [] if layout.labels_inside else [withStroke(linewidth=2.5, foreground="white")]
+    for node in layout.nodes:
+        centre = tuple(layout.points[node])
+        axes.add_patch(Circle(centre, layout.radius, fc=colours[node], ec=_INK, linewidth=0.7))
+        x, y = layout.label_points[node]
+        axes.text(
+            *(x, y, lettering.spelt(layout.labels[node])),
+            **lettering.style(layout.font * _POINTS_PER_PIXEL * 0.9),
+            ha=("right", "center", "left")[layout.sides[node] + 1],
+            va="center",
+            path_effects=halo,
+        )
+    drawn, edges = len(overview.edges), counted(overview.n_edges, "edge")
+    part = f"strongest {drawn} of " if drawn < overview.n_edges else ""
+    axes.set(xlim=(0, 1.1 * pixels), ylim=(pixels, 0), aspect=1, title=f"Network ({part}{edges})")
+    axes.set_axis_off()
+
+
+def _draw_matrix(
+    axes: Axes, overview: Overview, lettering: Lettering, convention: Convention, font: float
+) -> None:
+    limit = convention.scale * overview.limit
+    values = convention.scale * overview.couplings
+    image = axes.imshow(
+        values, cmap=_DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
+    )
+    for group in range(overview.groups.max() + 1):
+        members = np.flatnonzero(overview.groups == group)
+        corner, size = (members[0] - 0.5, members[0] - 0.5), len(members)
+        axes.add_patch(Rectangle(corner, size, size, fill=False, ec=_INK, linewidth=0.6))
+    labels = [lettering.spelt(label) for label in short_labels(overview.names, 10)]
+    axes.set_xticks(range(len(labels)), labels, rotation=90, **lettering.style(font))
+    axes.set_yticks(range(len(labels)), labels, **lettering.style(font))
+    axes.tick_params(length=0)
+    axes.set_title("Couplings")
+    clipped = np.abs(values).max() > limit
+    axes.figure.colorbar(
+        image, ax=axes, shrink=0.6, pad=0.02, aspect=30, extend="both" if clipped else "neither"
+    )
+
+
+def _draw_fields(axes: Axes, fit: Fit, overview: Overview, convention: Convention) -> None:
+    """Each in the row that its variable has in the matrix."""
+    table = field_table(fit, convention)
+    values, rows = np.array(table["field"])[overview.spins], np.arange(len(overview.spins))
+    if "standard_error" in table:
+        reach = Z_95 * np.array(table["standard_error"])[overview.spins]
+        axes.hlines(rows, values - reach, values + reach, color=_INK, linewidth=0.8)
+        axes.set_xlabel("95% intervals")
+    axes.scatter(values, rows, s=14, c=np.where(values < 0, NEGATIVE, POSITIVE), zorder=3)
+    axes.axvline(0, color="0.7", linewidth=0.8, zorder=0)
+    axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[], title="Fields")
+    axes.spines[["left", "right", "top"]].set_visible(False)

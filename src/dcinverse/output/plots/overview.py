@@ -1,0 +1,116 @@
+"""What a picture of a fit shows: which variables, in what order, and which edges."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+from scipy.cluster.hierarchy import leaves_list, linkage
+from scipy.spatial.distance import squareform
+
+from dcinverse.base.model import Floats, Integers
+from dcinverse.fitting.result import Fit
+from dcinverse.output.tables import edge_pairs
+
+MOST_SHOWN = 200
+POSITIVE, NEGATIVE = "#2563a8", "#d1522b"
+_GROUP_COLOURS = (
+    *("#f6cf71", "#8fd3c3", "#c9b3e8", "#f5b0c5", "#b5d97f"),
+    *("#9fd0f0", "#d9b99b", "#b4bcf2", "#f9b489", "#d6d98c"),
+)
+_NO_GROUP_COLOUR = "#dde3ea"
+# Below this modularity, groups say more about the algorithm than about the network.
+_CLEAR_GROUPS = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """`spins` in clustered order. All else is indexed by position in that order.
+
+    `groups` count from 0, largest first; -1 is none. `edges` are the strongest of the network's
+    `n_edges`, strongest first. Colours and line widths stop growing at the coupling `limit`.
+    """
+
+    spins: Integers
+    names: list[str]
+    couplings: Floats
+    groups: Integers
+    edges: Integers
+    n_edges: int
+    limit: float
+
+    @property
+    def colours(self) -> list[str]:
+        return [_GROUP_COLOURS[group] if group >= 0 else _NO_GROUP_COLOUR for group in self.groups]
+
+    @property
+    def edge_shares(self) -> Floats:
+        """Each edge's coupling, as a share of the limit between -1 and 1."""
+        return np.clip(self.couplings[tuple(self.edges.T)] / self.limit, -1, 1)
+
+
+def overview_of(fit: Fit) -> Overview:
+    edges = np.column_stack(edge_pairs(fit))
+    shown = _most_coupled(fit.couplings, edges)
+    position = np.full(len(fit.names), -1)
+    position[shown] = np.arange(len(shown))
+    inside = position[edges]
+    inside = inside[(inside >= 0).all(axis=1)][: max(40, 3 * len(shown))]
+    couplings = fit.couplings[np.ix_(shown, shown)]
+    groups = _groups(np.abs(couplings), inside)
+    order = _clustered_order(np.abs(couplings), groups)
+    return Overview(
+        spins=shown[order],
+        names=[fit.names[spin] for spin in shown[order]],
+        couplings=couplings[np.ix_(order, order)],
+        groups=groups[order],
+        edges=np.argsort(order)[inside],
+        n_edges=len(edges),
+        limit=max(_limit(np.abs(couplings)), _noise_floor(fit, shown)),
+    )
+
+
+def _most_coupled(couplings: Floats, edges: Integers) -> Integers:
+    """The ends of the strongest edges, and then the spins with the strongest couplings."""
+    by_strength = np.argsort(-np.abs(couplings).max(axis=1), kind="stable")
+    ranked, first_seen = np.unique(np.append(edges, by_strength), return_index=True)
+    return np.sort(ranked[np.argsort(first_seen)][:MOST_SHOWN])
+
+
+def _groups(strengths: Floats, edges: Integers) -> Integers:
+    groups = np.full(len(strengths), -1)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from((i, j, strengths[i, j]) for i, j in edges.tolist())
+    if graph.size("weight") > 0:
+        found = nx.community.louvain_communities(graph, seed=0)
+        if nx.community.modularity(graph, found) >= _CLEAR_GROUPS:
+            found.sort(key=lambda members: (-len(members), min(members)))
+            for group, members in enumerate(found[: len(_GROUP_COLOURS)]):
+                groups[list(members)] = group
+    return groups
+
+
+def _clustered_order(strengths: Floats, groups: Integers) -> Integers:
+    """Average linkage on |J|, with the members of each group kept together."""
+    if len(strengths) < 3 or not strengths.any():
+        return np.arange(len(strengths))
+    distances = squareform(strengths.max() - strengths, checks=False)
+    order = leaves_list(linkage(distances, "average", optimal_ordering=True))
+    rank = np.where(groups < 0, len(_GROUP_COLOURS), groups)
+    return order[np.argsort(rank[order], kind="stable")]
+
+
+def _noise_floor(fit: Fit, shown: Integers) -> float:
+    """Couplings that are only noise should not get the full colour."""
+    if fit.coupling_errors is None:
+        return 0.0
+    errors = fit.coupling_errors[np.ix_(shown, shown)]
+    return 3 * float(np.median(errors[np.isfinite(errors)]))
+
+
+def _limit(strengths: Floats) -> float:
+    """The largest |J|, unless a few giants would wash out all the rest."""
+    peaks = strengths.max(axis=1)
+    if not peaks.any():
+        return 1.0
+    largest = peaks.max()
+    return float(min(largest, 3 * np.quantile(peaks[peaks > largest / 50], 0.7)))

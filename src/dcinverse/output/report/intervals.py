@@ -1,0 +1,82 @@
+"""The report's tables of estimates, each row with its 95% interval drawn beside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dcinverse.base.conventions import Convention
+from dcinverse.fitting.result import Fit
+from dcinverse.inference.support import Z_95
+from dcinverse.output.plots.overview import Overview
+from dcinverse.output.report.numbers import brief, decimals_for, round_ticks, signed
+from dcinverse.output.tables import edge_pairs, edge_table, field_table, rows_of
+
+_FIRST_ROWS, _MOST_ROWS = 20, 200
+_FEWEST_PAIRS = 10
+
+
+def edge_intervals(fit: Fit, overview: Overview, convention: Convention) -> dict[str, Any]:
+    """The strongest edges. Where there are few, the strongest other pairs follow, for scale."""
+    pairs = np.column_stack(edge_pairs(fit))[:_MOST_ROWS]
+    if len(pairs) < _FEWEST_PAIRS and fit.supported is not None:
+        spins = np.sort(overview.spins)
+        block = np.ix_(spins, spins)
+        others = np.triu(np.abs(fit.couplings[block]) * ~fit.supported[block])
+        ranked = np.argwhere(others)[np.argsort(-others[others > 0], kind="stable")]
+        pairs = np.vstack([pairs, spins[ranked]])[:_FEWEST_PAIRS]
+    rows = rows_of(edge_table(fit, convention, (pairs[:, 0], pairs[:, 1])))
+    return {
+        "first": _intervals(rows[:_FIRST_ROWS], "coupling"),
+        "more": _intervals(rows, "coupling") if len(rows) > _FIRST_ROWS else None,
+    }
+
+
+def field_intervals(fit: Fit, convention: Convention) -> dict[str, Any]:
+    rows = sorted(rows_of(field_table(fit, convention)), key=lambda row: -row["field"])
+    if len(rows) <= _FIRST_ROWS + 4:
+        return {"first": _intervals(rows, "field"), "more": None}
+    return {"first": _extremes(rows, _FIRST_ROWS), "more": _extremes(rows, _MOST_ROWS)}
+
+
+def _extremes(rows: list[dict[str, Any]], most: int) -> dict[str, Any]:
+    if len(rows) <= most:
+        return _intervals(rows, "field")
+    kept = _intervals(rows[: most // 2] + rows[-most // 2 :], "field")
+    return {**kept, "gap_after": most // 2, "gap": len(rows) - most}
+
+
+def _intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
+    """Places are percentages along an axis that includes zero."""
+    if not rows:
+        return {"rows": []}
+    values = np.array([row[column] for row in rows])
+    errors = np.array([row.get("standard_error", 0.0) for row in rows])
+    largest = np.abs(values).max()
+    # A vast interval runs off the axis rather than flatten the others.
+    reach = np.fmin(Z_95 * errors, max(2 * largest, 0.5))
+    low, high = min((values - reach).min(), 0), max((values + reach).max(), 0)
+    pad = 0.04 * (high - low) if high - low > 1e-9 else 1
+    low, high = low - pad, high + pad
+
+    def place(value: float) -> float:
+        return round(float(np.clip(100 * (value - low) / (high - low), 0, 100)), 1)
+
+    finest = min((error for error in errors if error > 0), default=1)
+    decimals = max(decimals_for(largest), min(4, int(np.ceil(-np.log10(finest)))))
+    return {
+        "rows": [
+            {
+                **row,
+                "value": signed(value, decimals),
+                "error": signed(error, decimals).lstrip("+") if np.isfinite(error) else "∞",
+                "negative": value < 0,
+                "places": [place(value + side * Z_95 * error) for side in (-1, 1)],
+                "place": place(value),
+            }
+            for row, value, error in zip(rows, values, errors, strict=True)
+        ],
+        "with_errors": "standard_error" in rows[0],
+        "zero": place(0),
+        "ticks": [(place(tick), brief(tick)) for tick in round_ticks(low, high, 4)],
+    }

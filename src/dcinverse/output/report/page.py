@@ -1,0 +1,107 @@
+"""Gather what the report says, and set it as HTML."""
+
+import json
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, Undefined
+from markupsafe import Markup
+
+from dcinverse.assessment.verdict import verdict
+from dcinverse.base.conventions import SPINS, Convention
+from dcinverse.base.errors import listing
+from dcinverse.base.text import counted, legible, shortened
+from dcinverse.fitting.result import Fit
+from dcinverse.inference.registry import METHODS
+from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, overview_of
+from dcinverse.output.report.checks import SIDE, check_panels
+from dcinverse.output.report.intervals import edge_intervals, field_intervals
+from dcinverse.output.report.numbers import brief, signed
+from dcinverse.output.report.pictures import MOST_SIDE_BY_SIDE, matrix_picture, network_picture
+from dcinverse.output.tables import MAX_UNJUDGED_EDGES
+from dcinverse.version import __version__
+
+_LONGEST_VALUE = 300
+
+
+def render_report(fit: Fit, convention: Convention, *, command: str | None = None) -> str:
+    overview = overview_of(fit)
+    n = len(fit.names)
+    matrix = matrix_picture(overview, convention.scale, fit.supported)
+    checks = [] if fit.goodness is None else check_panels(fit.goodness)
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            fit=fit,
+            title=None if fit.source in (None, "-") else PurePath(str(fit.source)).name,
+            n=n,
+            n_pairs=n * (n - 1) // 2,
+            overview=overview,
+            edges_capped=fit.supported is None and overview.n_edges == MAX_UNJUDGED_EDGES,
+            method=METHODS.get(fit.method),
+            spins=convention is SPINS,
+            side_by_side=n <= MOST_SIDE_BY_SIDE,
+            network=network_picture(overview, convention.scale, matrix["height"]),
+            matrix=matrix,
+            edges=edge_intervals(fit, overview, convention),
+            fields=field_intervals(fit, convention),
+            checks=checks,
+            verdict=verdict(fit.goodness),
+            details={key: _detail(value) for key, value in fit.details.items() if key != "reason"},
+            command=command,
+            python=_python(fit, convention),
+        )
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("dcinverse.output.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_printable,
+    )
+    environment.filters.update(
+        counted=counted, brief=brief, listing=listing, shortened=shortened, signed=signed
+    )
+    environment.globals.update(version=__version__, side=SIDE, positive=POSITIVE, negative=NEGATIVE)
+    return environment
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, Markup | Undefined):
+        return value
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return legible(value) if isinstance(value, str) else value
+
+
+def _detail(value: Any) -> str:
+    if isinstance(value, float):
+        return brief(value, 4)
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
+
+
+def _python(fit: Fit, convention: Convention) -> list[str]:
+    arguments = ["data" if fit.source is None else repr(fit.source), f"method={fit.method!r}"]
+    arguments += [f"{name}={_literal(name, value)}" for name, value in fit.options.items()]
+    in_convention = "" if convention is SPINS else f", convention={convention.name!r}"
+    return [
+        "import dcinverse as dci",
+        f"fit = dci.fit({', '.join(arguments)})",
+        f"fit.write_results('results'{in_convention})",
+    ]
+
+
+def _literal(name: str, value: Any) -> str:
+    """Python for an option's value, or its name where the value is too large to quote."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and value == np.inf:
+        return "float('inf')"
+    plain = value is None or isinstance(value, str | int | float | list | tuple)
+    return repr(value) if plain and len(repr(value)) <= _LONGEST_VALUE else name

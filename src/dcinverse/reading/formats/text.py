@@ -1,0 +1,54 @@
+"""Text files: delimited tables, rows of digits, and lists of items."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain, islice
+
+from dcinverse.base.errors import InputError
+from dcinverse.reading.formats.decoding import Lines
+from dcinverse.reading.formats.items import looks_like_items, table_of_items
+from dcinverse.reading.formats.rows import head_of, table_of_rows
+from dcinverse.reading.formats.sources import File
+from dcinverse.reading.formats.splitting import (
+    Row,
+    Splitter,
+    digit_column,
+    find_delimiter,
+    split_digits,
+)
+from dcinverse.reading.options import ReadOptions
+from dcinverse.reading.table import Table
+
+_SNIFFED_LINES = 40
+
+
+def read_text(file: File, options: ReadOptions) -> Table:
+    lines = Lines(file, options.encoding)
+    with closing(lines.with_progress()) as stream:
+        table = table_or_items(rows_of(stream, options), options)
+    return replace(table, warnings=table.warnings + lines.warnings)
+
+
+def rows_of(lines: Iterator[str], options: ReadOptions) -> Splitter:
+    skip = options.skip_rows or 0
+    start = list(islice(lines, skip + _SNIFFED_LINES))
+    if start[skip:] and start[skip].startswith(">") and not options.format:
+        raise InputError(
+            "this is a FASTA alignment. Its letters are not binary, and need a Potts model, which "
+            "dcinverse does not fit. Make a table of 0 and 1 from it, such as consensus or not."
+        )
+    delimiter = options.delimiter or find_delimiter(start[skip:] or [""])
+    if start and start[0].lower().lstrip('"').startswith("sep="):
+        skip = max(skip, 1)
+    return Splitter(chain(start, lines), delimiter, skip)
+
+
+def table_or_items(rows: Iterator[Row], options: ReadOptions) -> Table:
+    head = head_of(rows)
+    if options.format == "items" or (options.format != "text" and looks_like_items(head)):
+        return table_of_items(chain(head, rows), options)
+    if digits := digit_column(head):
+        rows = split_digits(chain(head, rows), *digits)
+        head = head_of(rows)
+    return table_of_rows(head, rows, options)

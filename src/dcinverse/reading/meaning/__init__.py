@@ -1,0 +1,1 @@
+"""Decide what a table's columns and values are. `samples` is the entry point."""

@@ -1,0 +1,184 @@
+"""Say why columns are not binary, and which option would most likely put it right."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from dcinverse.base.errors import listing
+from dcinverse.reading.headings import is_count_heading, is_weight_heading
+from dcinverse.reading.meaning.roles import is_histogram, may_be_counts
+from dcinverse.reading.options import remedy
+from dcinverse.reading.table import Column, Table
+from dcinverse.reading.values import KNOWN_PAIRS, Value, in_order, text_of
+
+
+def not_binary(
+    culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value], table: Table
+) -> str:
+    tally: Counter[Value] = Counter()
+    for column in culprits:
+        tally.update(column.tally)
+    values = {*tally, *usual}
+    if values == {-1, 0, 1}:
+        return _zero_among_signs(culprits, columns, usual, table)
+    known = next((pair for pair in KNOWN_PAIRS if tally.keys() >= set(pair)), None)
+    coding = usual or known or in_order(value for value, _ in tally.most_common(2))
+    strays = [value for value in tally if value not in coding]
+    in_coding = sum(tally[value] for value in coding) / sum(c.n_present for c in culprits)
+    worded = [column for column in culprits if column.words]
+    if (row := _odd_row(culprits, columns, coding)) is not None:
+        return (
+            f"{table.place(culprits[0], row)}, and the rest of that row, are unlike the other "
+            "rows. If it is a total or a repeated header, remove it."
+        )
+    few = bool(usual) and 2 * len(culprits) <= len(columns)
+    if few and not worded and _likely_counts(culprits, columns):
+        return _odd_columns(culprits, columns, usual)
+    if 0 < len(strays) <= 3 and _are_codes(strays, coding) and (in_coding >= 0.5 or worded):
+        return _stray_value(culprits, strays[0], coding, table)
+    if worded:
+        mixed = any(isinstance(value, float) for value in worded[0].tally)
+        return not_numbers(worded[0], table) if mixed else no_variables(worded)
+    return _odd_columns(culprits, columns, usual) if few else _needs_threshold(culprits, table)
+
+
+def not_numbers(column: Column, table: Table) -> str:
+    numbers = column.numbers()
+    value = column.words[0] if column.words else float(numbers[np.isinf(numbers)][0])
+    return (
+        f"{table.place(column, column.first_row(value))} holds {column.spelling(value)!r} among "
+        f"numbers. If it marks a missing value, give {remedy('missing', column.spelling(value))}; "
+        f"otherwise correct it, or leave the column out with {remedy('drop', column.name)}."
+    )
+
+
+def no_variables(columns: Sequence[Column]) -> str:
+    values = {value for column in columns for value in column.tally}
+    if not columns:
+        return "no column is left to fit: all are empty, or are ids or labels."
+    example = min(columns, key=lambda column: (column.n_distinct < 2, column.n_distinct))
+    commonest = example.spelling(next(iter(example.tally)))
+    if len(values) == 1 and any(column.n_present < len(column.cells) for column in columns):
+        return (
+            f"the only value is {commonest!r}, and the other cells are empty. If an empty cell "
+            f"means the opposite, give {remedy('positive', commonest)}."
+        )
+    if example.n_distinct == 1:
+        names = listing(column.name for column in columns)
+        return f"every column is constant ({names}), so there is nothing to fit."
+    return (
+        f"the values are not binary: column {example.name} holds "
+        f"{listing(map(example.spelling, example.tally), 5)}. Name those that become +1, as in "
+        f"{remedy('positive', commonest)}, and the others will become -1."
+    )
+
+
+def _odd_row(
+    culprits: Sequence[Column], columns: Sequence[Column], coding: Sequence[Value]
+) -> int | None:
+    """The last of one or two rows that hold all that is wrong, across the table and unalike."""
+    if len(culprits) < max(3, len(columns)) or any(c.n_distinct > 4 for c in culprits):
+        return None
+    strays = [{value: 1 for value in c.tally if value not in coding} for c in culprits]
+    rows = np.flatnonzero(sum(c.signs(rule) != 0 for c, rule in zip(culprits, strays, strict=True)))
+    unalike = len({value for rule in strays for value in rule}) > 1
+    return int(rows[-1]) if unalike and 0 < len(rows) <= 2 < len(culprits[0].cells) / 4 else None
+
+
+def _are_codes(strays: Sequence[Value], coding: Sequence[Value]) -> bool:
+    """Whether values look like marks, such as 9 or "skipped", and not like more of a scale."""
+    numbers = [value for value in strays if isinstance(value, float)]
+    ends = [value for value in coding if isinstance(value, float)]
+    return not ends or (
+        all(v < min(ends) or v > max(ends) + 4 for v in numbers)
+        and all(np.isinf(v) or v.is_integer() for v in numbers)
+    )
+
+
+def _first(columns: Sequence[Column], value: Value) -> tuple[int, Column]:
+    found = [(column.first_row(value), column) for column in columns if value in column.tally]
+    return min(found, key=lambda place: place[0])
+
+
+def _zero_among_signs(
+    culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value], table: Table
+) -> str:
+    stray = -1.0 if tuple(usual) == (0, 1) else 0.0
+    row, column = _first([c for c in (*culprits, *columns) if stray in c.tally], stray)
+    return (
+        f"the data hold -1, 0 and 1; the first {stray:g} is at {table.place(column, row)}. If it "
+        f"marks a missing value, give {remedy('missing', int(stray))}. To count 0 with -1 give "
+        f"{remedy('threshold', 0)}, and to count it with +1 give {remedy('threshold', -0.5)}."
+    )
+
+
+def _stray_value(
+    culprits: Sequence[Column], stray: Value, coding: Sequence[Value], table: Table
+) -> str:
+    row, column = _first(culprits, stray)
+    text = column.spelling(stray)
+    otherwise = f"otherwise correct it, or leave the column out with {remedy('drop', column.name)}."
+    if row == 0 and column.tally[stray] == 1 and table.lines is not None and not column.heading:
+        otherwise = f"if that line is the header, give {remedy('header', True)}."
+    elif isinstance(stray, float):
+        otherwise = "ratings, counts and continuous values need a threshold."
+    return (
+        f"{table.place(column, row)} holds {text!r}, where the data are "
+        f"{' or '.join(map(text_of, coding))}. If it marks a missing value, give "
+        f"{remedy('missing', text)}; {otherwise}"
+    )
+
+
+def _likely_counts(culprits: Sequence[Column], columns: Sequence[Column]) -> Column | None:
+    for column in filter(may_be_counts, culprits):
+        if is_count_heading(column.heading) or is_weight_heading(column.heading):
+            return column
+        # With many variables all rows differ anyway, so that alone is no sign of a histogram.
+        crowded = len(column.cells) ** 2 > 2 ** (len(columns) - len(culprits))
+        singles = column.tally.get(1, 0) > 2 and 0 not in column.tally
+        if (crowded or singles) and is_histogram(columns, column):
+            return column
+    return None
+
+
+def _odd_columns(
+    culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value]
+) -> str:
+    first, names = culprits[0], [column.name for column in culprits]
+    values = listing(f"{value:.4g}" for value in in_order(list(first.tally)[:3]))
+    choices = [
+        f"To leave {'them' if names[1:] else 'it'} out, give {remedy('drop', ','.join(names))}."
+    ]
+    if first.n_distinct == 2:
+        choices.append(f"To fit it, give {remedy('positive', text_of(in_order(first.tally)[1]))}.")
+    else:
+        choices.append(
+            "Ratings, counts and continuous values need a threshold to be fitted, such as "
+            f"{remedy('threshold', 'median')}."
+        )
+    likely = _likely_counts(culprits, columns)
+    if counts := likely or next(filter(may_be_counts, culprits), None):
+        advice = f"If {counts.name} counts the rows, give {remedy('counts', counts.name)}."
+        choices.insert(0 if likely else 2, advice)
+    return (
+        f"most columns hold {' and '.join(map(text_of, usual))}, but not {listing(names)} "
+        f"({first.name} holds values such as {values}). {' '.join(choices)}"
+    )
+
+
+def _needs_threshold(culprits: Sequence[Column], table: Table) -> str:
+    numbers = np.concatenate([column.numbers()[:10_000] for column in culprits[:100]])
+    numbers = numbers[np.isfinite(numbers)]
+    cut: int | str = "median"
+    if numbers.size and not (numbers % 1).any() and numbers.min() < numbers.max():
+        cut = int(min(np.median(numbers), numbers[numbers < numbers.max()].max()))
+        cut = 0 if numbers.min() == 0 and np.mean(numbers == 0) > 1 / 3 else cut
+    example = max(culprits, key=lambda column: column.n_distinct)
+    rarest = next(reversed(example.tally))
+    return (
+        f"the values are not binary: column {example.name} has {example.n_distinct:,} different "
+        f"ones, such as {text_of(rarest)} at {table.place(example, example.first_row(rarest))}. "
+        "Ratings, counts and continuous values need a threshold, above which they become +1, such "
+        f"as {remedy('threshold', cut)}."
+    )

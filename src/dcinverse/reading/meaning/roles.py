@@ -1,0 +1,95 @@
+"""Columns that are not variables: ids, labels and counts."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dcinverse.base.errors import InputError
+from dcinverse.base.model import Floats
+from dcinverse.reading.headings import is_count_heading, is_label_heading, is_weight_heading
+from dcinverse.reading.options import ReadOptions, remedy
+from dcinverse.reading.table import Column, Table
+
+
+def describes_rows(column: Column, others: Sequence[Column], options: ReadOptions) -> str | None:
+    """Why the column is certainly not a variable, if it is not."""
+    if column.n_distinct <= 2:
+        return "ids" if _is_unique(column) and is_label_heading(column.heading) else None
+    if is_label_heading(column.heading):
+        return "ids" if _is_unique(column) else "labels"
+    if is_count_heading(column.heading) or is_weight_heading(column.heading):
+        return None
+    if column.number == 1 and not column.heading and others[-1].heading and _is_unique(column):
+        return "ids"  # The row names of R and pandas.
+    if column.words:
+        return "ids" if _is_unique(column) and 2 * len(column.words) > column.n_distinct else None
+    if _is_unique(column) and _is_index(column, others, options):
+        return "ids"
+    if options.counts and options.threshold is None and _is_other_count(column):
+        return "other counts"
+    return None
+
+
+def evident_counts(columns: Sequence[Column]) -> Column | None:
+    """The one column headed `count` or the like, if the others list each pattern once."""
+    named = [c for c in columns if is_count_heading(c.heading) and set(c.tally) - {0, 1, -1}]
+    if len(named) == 1 and may_be_counts(named[0]) and is_histogram(columns, named[0]):
+        return named[0]
+    return None
+
+
+def may_be_counts(column: Column) -> bool:
+    numbers = column.numbers()
+    return bool(np.all(np.isfinite(numbers) & (numbers >= 0) & (numbers == np.floor(numbers))))
+
+
+def is_histogram(columns: Sequence[Column], counts: Column) -> bool:
+    """Whether no two rows agree in all the binary columns."""
+    keys = np.zeros(len(counts.cells), np.uint64)
+    for column in columns:
+        if column.n_distinct == 2 and column is not counts:
+            digits = column.signs(dict(zip(column.tally, (1, 2), strict=True)))
+            keys = keys * np.uint64(1_000_003) + digits.astype(np.uint64)
+    return len(np.unique(keys)) == len(keys)
+
+
+def weights_in(column: Column, table: Table, options: ReadOptions) -> Floats:
+    weights = column.numbers()
+    if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
+        raise InputError(
+            f"{table.place(column, int(bad.argmax()))} must be a count, a number of at least 0."
+        )
+    texts = [text.strip() for text in column.texts or ()]
+    dotted = any(re.fullmatch(r"[1-9]\d{0,2}\.000", text) for text in texts)
+    if options.n_samples is None and (
+        (weights % 1).any() or (dotted and any(map(str.isdigit, texts)))
+    ):
+        raise InputError(
+            f"the counts in column {column.name} are not written as whole numbers. If their points "
+            "mark thousands, remove them; if they are weights or probabilities, say how many "
+            f"samples they stand for, as in {remedy('n_samples', len(weights))}."
+        )
+    return weights
+
+
+def _is_unique(column: Column) -> bool:
+    return column.n_distinct > 0.95 * column.n_present
+
+
+def _is_index(column: Column, others: Sequence[Column], options: ReadOptions) -> bool:
+    """Numbers that rise evenly, or whole numbers that are neither counts nor like their fellows."""
+    numbers = column.numbers()
+    numbers = numbers[np.isfinite(numbers)]
+    steps = np.diff(numbers)
+    if len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
+        return bool(steps[0] == 1 or len(steps) > 8)
+    if (numbers % 1).any() or len(numbers) < 10:
+        return False
+    if options.threshold is not None:
+        return 2 * sum(map(_is_unique, others)) < len(others)
+    return bool(options.counts) or not is_histogram(others, column)
+
+
+def _is_other_count(column: Column) -> bool:
+    return column.n_distinct > 3 and may_be_counts(column)

@@ -1,0 +1,73 @@
+"""The user's names for the columns, and the user's choice among them."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from dcinverse.base.errors import InputError, suggestion
+from dcinverse.reading.formats.decoding import Lines
+from dcinverse.reading.formats.sources import opened
+from dcinverse.reading.options import ReadOptions, split_words
+
+
+def given_names(options: ReadOptions) -> list[str]:
+    """The names in the option `names`, or in the file that it names."""
+    if len(options.names) != 1:
+        return list(options.names)
+    (word,) = options.names
+    if len(word) > 4000 or ("," in word and not _exists(word)):
+        return split_words([word])
+    if not (_exists(word) or re.search(r"/|\.(txt|csv|tsv|dat)$", word)):
+        return [word]
+    with opened(word) as file:
+        names = [line.strip() for line in Lines(file, options.encoding) if line.strip()]
+    if len(names) == 1:
+        names = re.split(r"\s*[\t,;]\s*", names[0])
+    return [name[1:-1] if re.fullmatch('".*"', name) else name for name in names]
+
+
+def selected(names: Sequence[str], options: ReadOptions, numbered: bool) -> list[int]:
+    """The indices that `columns` and `drop` leave, in the order of `columns`."""
+    kept = find_columns(options.columns, names, numbered) if options.columns else range(len(names))
+    dropped = set(find_columns(options.drop, names, numbered))
+    if not (indices := [index for index in kept if index not in dropped]):
+        raise InputError("the options columns and drop leave no column to fit.")
+    return indices
+
+
+def find_columns(words: Sequence[str], names: Sequence[str], numbered: bool) -> list[int]:
+    """The indices of columns given by name, by number from 1, or as a range `first:last`.
+
+    Numbers are allowed only if `numbered`: beside an array they would be taken to count from 0.
+    """
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        places.setdefault(name, []).append(index)
+
+    def find(word: str) -> list[int]:
+        if word in places:
+            return places[word]
+        if word.isdecimal() and numbered and 1 <= int(word) <= len(names):
+            return [int(word) - 1]
+        if word.isdecimal():
+            counting = f"numbered from 1 to {len(names)}" if numbered else "chosen by name"
+            raise InputError(
+                f"there is no column {word}: columns are {counting}, and are called "
+                f"{names[0]} to {names[-1]}."
+            )
+        if ends := re.fullmatch(r"(.+):(.+)", word) or re.fullmatch(r"(\d+)-(\d+)", word):
+            first, last = sorted([find(ends[1])[0], find(ends[2])[-1]])
+            return list(range(first, last + 1))
+        alike = [name for name in places if name.casefold() == word.casefold()]
+        if len(alike) != 1:
+            raise InputError(f"there is no column {word!r}. {suggestion(word, places)}")
+        return places[alike[0]]
+
+    return list(dict.fromkeys(index for word in split_words(words, places) for index in find(word)))
+
+
+def _exists(word: str) -> bool:
+    try:
+        return Path(word).expanduser().is_file()
+    except (OSError, RuntimeError):
+        return False

@@ -1,0 +1,187 @@
+"""What every format is read into: columns of numbers or of text, not yet interpreted."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcinverse.base.errors import InputError
+from dcinverse.base.limits import MAX_DATA_VALUES
+from dcinverse.base.model import Floats, Integers, Spins
+from dcinverse.base.text import counted
+from dcinverse.reading.compacting import compacted
+from dcinverse.reading.values import Value, text_of, value_of
+
+# Numbers, with NaN for a missing one, and None; or indices into a tuple of texts.
+Cells = tuple[NDArray[Any], tuple[str, ...] | None]
+
+_MOST_TALLIED = 100
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,'\s]\d{3})+")
+_THOUSANDS_OR_POINTS = re.compile(r"[1-9]\d{0,2}([.,'\s]\d{3})+")
+_MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The `number`th column of its source, counting from 1. `heading` may be empty."""
+
+    number: int
+    heading: str
+    cells: NDArray[Any]
+    texts: tuple[str, ...] | None = None
+    missing: frozenset[Value] = frozenset()
+
+    @property
+    def name(self) -> str:
+        return self.heading or f"s{self.number}"
+
+    @property
+    def tally(self) -> dict[Value, int]:
+        """How often each value occurs, commonest first, for at most a hundred of them."""
+        return self._census[0]
+
+    @property
+    def n_distinct(self) -> int:
+        return self._census[1]
+
+    @property
+    def n_present(self) -> int:
+        return self._census[2]
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The values that are not numbers."""
+        return list(dict.fromkeys(value for value in self._values if isinstance(value, str)))
+
+    def numbers(self) -> Floats:
+        """The cells, with NaN for those that are missing or are words."""
+        if self.texts is not None:
+            return np.array([v if isinstance(v, float) else np.nan for v in self._values])[
+                self.cells
+            ]
+        numbers = self.cells.astype(np.float64)
+        for code in self.missing:
+            if isinstance(code, float):
+                numbers[numbers == code] = np.nan
+        return numbers
+
+    def signs(self, rule: Mapping[Value, int]) -> Spins:
+        """The cells as `rule` maps them, and 0 where it says nothing. Its key None is "missing"."""
+        if self.texts is not None:
+            return np.array([rule.get(value, 0) for value in self._values], np.int8)[self.cells]
+        cells = np.ascontiguousarray(self.cells)
+        signs = np.zeros(len(cells), np.int8)
+        for value, sign in rule.items():
+            if not isinstance(value, str):
+                hits = np.isnan(self.numbers()) if value is None else cells == np.float64(value)
+                signs += hits * np.int8(sign)
+        return signs
+
+    def first_row(self, value: Value) -> int:
+        return int(self.signs({value: 1}).argmax())
+
+    def spelling(self, value: Value) -> str:
+        """A value as the source writes it."""
+        if isinstance(value, str) and self.texts and value in self._values:
+            return self.texts[self._values.index(value)].strip()
+        return "true" if self.cells.dtype == bool and value else text_of(value)
+
+    @cached_property
+    def _values(self) -> list[Value]:
+        values = map(value_of, _without_thousands_marks(self.texts or ()))
+        return [None if value in self.missing else value for value in values]
+
+    @cached_property
+    def _census(self) -> tuple[dict[Value, int], int, int]:
+        if self.texts is None:
+            numbers = self.numbers()
+            levels, counts = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+            top = np.argsort(-counts, kind="stable")[:_MOST_TALLIED]
+            commonest = dict(zip(levels[top].tolist(), counts[top].tolist(), strict=True))
+            return commonest, len(levels), int(counts.sum())
+        tally: Counter[Value] = Counter()
+        for value, times in zip(self._values, np.bincount(self.cells).tolist(), strict=False):
+            if value is not None and times:
+                tally[value] += times
+        return dict(tally.most_common(_MOST_TALLIED)), len(tally), tally.total()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length, with samples in rows.
+
+    `matrix` is the array of which the columns are views, if there is one, and `lines` the line of
+    the file that each row came from. `notes` are phrases for the account of the reading.
+    """
+
+    columns: Sequence[Column]
+    matrix: NDArray[Any] | None = None
+    lines: Integers | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0].cells)
+
+    def place(self, column: Column, row: int) -> str:
+        where = f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        return f"{where}, column {column.name}"
+
+
+def check_size(n_values: int) -> None:
+    if n_values > MAX_DATA_VALUES:
+        raise InputError(
+            f"there are at least {counted(n_values, 'value')}, past the limit of "
+            f"{MAX_DATA_VALUES:,}. Give fewer samples or variables, or their means and covariance."
+        )
+
+
+def cells_of(texts: Sequence[str]) -> Cells:
+    """Texts in a byte each if they are few, and as numbers if they are many and all numbers."""
+    codes: dict[str, int] = defaultdict(count().__next__)
+    try:
+        return np.frombuffer(bytes(map(codes.__getitem__, texts)), np.uint8), tuple(codes)
+    except ValueError:  # More than 256 distinct texts.
+        pass
+    try:
+        return np.array([float(text or "nan") for text in texts]), None
+    except ValueError:
+        return np.fromiter(map(codes.__getitem__, texts), np.uint32), tuple(codes)
+
+
+def joined(pieces: Sequence[Cells]) -> Cells:
+    """The cells of one column, from its consecutive pieces."""
+    if any(texts is None for _, texts in pieces):
+        parts = [Column(0, "", *piece) for piece in pieces]
+        if not any(part.texts and part.words for part in parts):
+            numbers = (part.numbers() if part.texts else part.cells for part in parts)
+            return compacted(numbers, (sum(len(part.cells) for part in parts),)), None
+    codes: dict[str, int] = defaultdict(count().__next__)
+    recoded = []
+    for cells, texts in pieces:
+        if texts is None:
+            levels, cells = np.unique(cells, return_inverse=True)
+            texts = tuple(text_of(float(level)) for level in levels)
+        lookup = [codes[text] for text in texts]
+        recoded.append(np.array(lookup, np.min_scalar_type(len(codes)))[cells])
+    return np.concatenate(recoded), tuple(codes)
+
+
+def _without_thousands_marks(texts: Sequence[str]) -> Sequence[str]:
+    """Among whole numbers 1,234 is one too; among decimals it is left to be read as a decimal."""
+    # A point is taken for a mark only where some number has two of them.
+    marks = _THOUSANDS_OR_POINTS if any(map(_MILLIONS.fullmatch, texts)) else _THOUSANDS
+    grouped = {text for text in texts if marks.fullmatch(text.strip())}
+    if not grouped:
+        return texts
+    others = [text.strip() for text in texts if text not in grouped and value_of(text) is not None]
+    if not (others and all(map(str.isdigit, others))):
+        return texts
+    return [re.sub(r"\D", "", text) if text in grouped else text for text in texts]

@@ -1,0 +1,1 @@
+"""The direct problem for models too large to enumerate. `direct` is the entry point."""

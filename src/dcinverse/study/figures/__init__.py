@@ -1,0 +1,1 @@
+"""Figures of experiments, drawn from the means of their metrics."""

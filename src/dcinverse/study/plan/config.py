@@ -1,0 +1,158 @@
+"""Read the config: merge it with the defaults, check it, and fill in what it leaves out."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dcinverse.base.errors import suggestion
+from dcinverse.study.plan.experiments import Experiment, read_experiments
+from dcinverse.study.plan.files import Finder
+from dcinverse.study.plan.methods import Recipe, check_method_names, read_methods
+from dcinverse.study.plan.schema import ConfigError, check_schema, read_yaml
+
+# Options of a data set that may name a file.
+_FILE_OPTIONS = ("names", "graph")
+# Each figure gets a rule of its name, beside these.
+_RULES = re.compile(
+    "all|claims|default|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics"
+)
+
+
+@dataclass(frozen=True)
+class DataFile:
+    path: Path
+    methods: Sequence[str]
+    options: Mapping[str, Any]
+    convention: str
+    files: Sequence[Path]
+
+
+@dataclass(frozen=True)
+class Figure:
+    panels: Sequence[str]
+    on_demand: bool
+    layout: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Config:
+    quick: bool
+    methods: Mapping[str, Recipe]
+    experiments: Mapping[str, Experiment]
+    figures: Mapping[str, Figure]
+    datasets: Mapping[str, DataFile]
+
+    @property
+    def default_experiments(self) -> list[str]:
+        """Those of the figures that are drawn without being asked for."""
+        figures = [figure for figure in self.figures.values() if not figure.on_demand]
+        return [name for name in self.experiments if any(name in f.panels for f in figures)]
+
+
+def load_config(
+    defaults: Path, given: Mapping[str, Any], config_files: Sequence[str | Path] = ()
+) -> Config:
+    """`given` is what the command line passed; paths in it may be relative to `config_files`."""
+    raw = _with_numbers(_merged(read_yaml(defaults) or {}, given))
+    if raw.get("quick") in ("true", "false"):  # As `--config quick=true` hands it over.
+        raw["quick"] = raw["quick"] == "true"
+    check_schema(raw)
+    finder = Finder([Path(), *(Path(file).parent for file in config_files), defaults.parent])
+    quick = raw.get("quick", False)
+    methods = read_methods(raw.get("methods") or {}, finder)
+    experiments = read_experiments(
+        raw.get("experiments") or {}, raw.get("seed", 1), quick, methods, finder
+    )
+    datasets = {
+        name: _read_dataset(f"datasets.{name}", entry, methods, finder)
+        for name, entry in (raw.get("datasets") or {}).items()
+    }
+    if not experiments and not datasets:
+        raise ConfigError(
+            "experiments", "there is nothing to run; add an experiment or a data set."
+        )
+    for name in datasets.keys() & experiments.keys():
+        raise ConfigError(f"datasets.{name}", "an experiment has this name too; rename one.")
+    figures = _read_figures(raw.get("figures") or {}, experiments)
+    return Config(quick, methods, experiments, figures, datasets)
+
+
+def _merged(defaults: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's experiments or data sets replace the default ones, rather than join them."""
+    if not isinstance(defaults, dict):
+        raise ConfigError("", "config.yaml should be a mapping of keys to values.")
+    merged = {**defaults, **given}
+    if isinstance(given.get("methods"), dict):
+        merged["methods"] = (defaults.get("methods") or {}) | given["methods"]
+    if "experiments" in given or "datasets" in given:
+        merged["experiments"], merged["datasets"] = given.get("experiments"), given.get("datasets")
+        present = merged["experiments"] if isinstance(merged["experiments"], dict) else {}
+        if "figures" not in given:
+            merged["figures"] = {
+                name: figure
+                for name, figure in (defaults.get("figures") or {}).items()
+                if all(panel in present for panel in figure.get("panels", ()))
+            }
+    return merged
+
+
+def _with_numbers(value: Any, key: tuple[Any, ...] = ()) -> Any:
+    """YAML reads 1e5 as text. Whole numbers become ints, so that 1 and 1.0 share their results."""
+    if isinstance(value, Mapping):
+        return {str(name): _with_numbers(item, (*key, name)) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_with_numbers(item, key) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+", value):
+        value = float(value)
+    if not isinstance(value, float):
+        return value
+    if not math.isfinite(value) and key[0] != "datasets":
+        raise ConfigError(key, f"{value} should be a finite number.")
+    return int(value) if value.is_integer() else value
+
+
+def _read_dataset(
+    key: str, entry: Mapping[str, Any], methods: Mapping[str, Recipe], finder: Finder
+) -> DataFile:
+    options = dict(entry)
+    path = finder.find(f"{key}.path", options.pop("path"))
+    names, convention = options.pop("methods", ["auto"]), options.pop("convention", "pm1")
+    check_method_names(f"{key}.methods", names, methods)
+    for name in names:
+        if methods[name].true_graph:
+            raise ConfigError(f"{key}.methods", f"{name!r} needs a true graph; remove it.")
+    files = [path]
+    for option in _FILE_OPTIONS:
+        if isinstance(options.get(option), str) and (file := finder.look(options[option])):
+            options[option] = str(file)
+            files.append(file)
+    return DataFile(path, names, options, convention, files)
+
+
+def _read_figures(
+    entries: Mapping[str, Any], experiments: Mapping[str, Experiment]
+) -> dict[str, Figure]:
+    """The config's figures, and one for each experiment that none of them shows."""
+    figures = {}
+    for name, entry in entries.items():
+        layout = dict(entry)
+        panels, on_demand = layout.pop("panels"), layout.pop("on_demand", False)
+        for panel in panels:
+            if panel not in experiments:
+                problem = f"there is no experiment {panel!r}. {suggestion(panel, experiments)}"
+                raise ConfigError(f"figures.{name}.panels", problem)
+        figures[name] = Figure(panels, on_demand, layout)
+    shown = {panel for figure in figures.values() for panel in figure.panels}
+    for name in experiments:
+        if name in shown:
+            continue
+        if name in figures:
+            raise ConfigError(f"figures.{name}", "an experiment has this name too; rename one.")
+        figures[name] = Figure([name], on_demand=False, layout={})
+    for name in filter(_RULES.fullmatch, figures):
+        key = f"{'figures' if name in entries else 'experiments'}.{name}"
+        raise ConfigError(key, "a rule of the workflow has this name; choose another.")
+    return figures

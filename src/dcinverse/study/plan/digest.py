@@ -1,0 +1,181 @@
+"""A digest of exactly the code that a function can reach.
+
+Snakemake does not see imports, so each result is keyed by such a digest. It follows names from
+definition to definition, across modules, and ignores comments, docstrings, layout and paths. So
+two methods can share a file, and an edit to one leaves the results of the other alone.
+"""
+
+import ast
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from dcinverse.base.errors import InputError
+
+# A module, and a name in it or None for all of it.
+Symbol = tuple[str, str | None]
+
+_DEFINITIONS = (ast.FunctionDef, ast.ClassDef)
+
+
+@dataclass(eq=False)
+class _Statement:
+    module: "_Module"
+    node: ast.stmt
+
+    @cached_property
+    def text(self) -> str:
+        for node in ast.walk(self.node):
+            if isinstance(node, _DEFINITIONS) and ast.get_docstring(node, clean=False) is not None:
+                node.body = node.body[1:] or [ast.Pass()]
+        # What a name was imported from is part of its meaning.
+        origins = sorted(map(str, self.uses))
+        return "\n".join([self.module.name, ast.unparse(self.node), *origins])
+
+    @cached_property
+    def uses(self) -> set[Symbol]:
+        nodes = list(_walk_code(self.node))
+        imports = self.module.imports | dict(self.module.imports_among(nodes))
+        attributes = {id(node.value): node for node in nodes if isinstance(node, ast.Attribute)}
+        found: set[Symbol] = set()
+        for node in nodes:
+            if not isinstance(node, ast.Name):
+                continue
+            if node.id in self.module.definitions:
+                found.add((self.module.name, node.id))
+            for module, name in imports.get(node.id, ()):
+                if name is None and id(node) in attributes:
+                    name = attributes[id(node)].attr
+                found.add((module, name))
+        return found
+
+
+class _Module:
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self.path = name, path
+        try:
+            body = ast.parse(path.read_bytes()).body
+        except SyntaxError as error:
+            raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
+        self.definitions: dict[str, list[_Statement]] = defaultdict(list)
+        self.effects: list[_Statement] = []
+        headers: list[ast.AST] = []
+        for node in body:
+            if isinstance(node, ast.Import | ast.ImportFrom | ast.If | ast.Try):
+                headers += ast.walk(node)
+            if isinstance(node, ast.Import | ast.ImportFrom) or _is_inert(node):
+                continue
+            statement = _Statement(self, node)
+            names = _names_bound(node)
+            for bound in names:
+                self.definitions[bound].append(statement)
+            # A definition called `_` is there for its decorator to register.
+            if names in ([], ["_"]):
+                self.effects.append(statement)
+        self.imports = dict(self.imports_among(headers))
+
+    def imports_among(self, nodes: Iterable[ast.AST]) -> Iterable[tuple[str, list[Symbol]]]:
+        bound: dict[str, list[Symbol]] = defaultdict(list)
+        for node in nodes:
+            if isinstance(node, ast.Import):
+                for alias in node.names:
+                    bound[alias.asname or alias.name.split(".")[0]].append((alias.name, None))
+            elif isinstance(node, ast.ImportFrom):
+                package = self.name.split(".") + [""] * (self.path.name == "__init__.py")
+                parts = package[: -node.level] if node.level else []
+                source = ".".join([*parts, *filter(None, [node.module])])
+                for alias in node.names:
+                    bound[alias.asname or alias.name].append((source, alias.name))
+        return bound.items()
+
+
+class Sources:
+    """The modules of dcinverse and, with `folder`, those of a user's own methods."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._modules: dict[str, _Module | None] = {}
+
+    def defines(self, function: str) -> bool:
+        module_name, name = function.split(":")
+        module = self._module(module_name)
+        return module is not None and (name in module.definitions or name in module.imports)
+
+    def keywords(self, function: str) -> list[str] | None:
+        """The options of a function, read without importing it; None if it may take any."""
+        module_name, name = function.split(":")
+        module = self._module(module_name)
+        nodes = [s.node for s in module.definitions.get(name, ())] if module else []
+        if not nodes or not isinstance(nodes[-1], ast.FunctionDef) or nodes[-1].args.kwarg:
+            return None
+        return [argument.arg for argument in nodes[-1].args.args[1:] + nodes[-1].args.kwonlyargs]
+
+    def modules_reached(self, functions: Sequence[str]) -> set[str]:
+        return {statement.module.name for statement in self._reach(functions, ())}
+
+    def digest(self, functions: Sequence[str], ignore: tuple[str, ...] = ()) -> str:
+        """Of the "module:name" `functions`, leaving out modules whose names start with `ignore`."""
+        texts = sorted(statement.text for statement in self._reach(functions, ignore))
+        return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:12]
+
+    def _reach(self, functions: Sequence[str], ignore: tuple[str, ...]) -> set[_Statement]:
+        waiting: list[Symbol] = [(f.split(":")[0], f.split(":")[1]) for f in functions]
+        seen: set[Symbol] = set()
+        reached: set[_Statement] = set()
+        while waiting:
+            module_name, name = symbol = waiting.pop()
+            if symbol in seen or module_name.startswith(ignore):
+                continue
+            seen.add(symbol)
+            if name is not None and self._module(f"{module_name}.{name}"):
+                waiting.append((f"{module_name}.{name}", None))
+            if (module := self._module(module_name)) is None:
+                continue
+            known = name in module.definitions or name in module.imports
+            names = [name] if name and known else [*module.definitions, *module.imports]
+            if module.path.name == "__init__.py" and name and not known:
+                names = []
+            statements = module.effects + [s for n in names for s in module.definitions.get(n, ())]
+            reached.update(statements)
+            waiting += [used for statement in statements for used in statement.uses]
+            waiting += [origin for n in [*names, "*"] for origin in module.imports.get(n, ())]
+        return reached
+
+    def _module(self, name: str) -> _Module | None:
+        if name not in self._modules:
+            ours = name.split(".")[0] == "dcinverse"
+            root = Path(__file__).parents[3] if ours else self._folder
+            stem = root.joinpath(*name.split(".")) if root else None
+            paths = [stem / "__init__.py", stem.with_name(f"{stem.name}.py")] if stem else []
+            self._modules[name] = next((_Module(name, p) for p in paths if p.is_file()), None)
+        return self._modules[name]
+
+
+def _is_inert(node: ast.stmt) -> bool:
+    """A docstring, or a block for the type checker."""
+    if isinstance(node, ast.If):
+        return ast.unparse(node.test).endswith("TYPE_CHECKING")
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _names_bound(node: ast.stmt) -> list[str]:
+    """The names that a plain definition or assignment binds; none for any other statement."""
+    if isinstance(node, _DEFINITIONS):
+        return [node.name]
+    targets = [node.target] if isinstance(node, ast.AnnAssign) else getattr(node, "targets", [])
+    names = [target.id for target in targets if isinstance(target, ast.Name)]
+    return names if len(names) == len(targets) else []
+
+
+def _walk_code(node: ast.AST) -> Iterator[ast.AST]:
+    """Every node but those of annotations, which do not run."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        for name, value in ast.iter_fields(node):
+            if name not in ("annotation", "returns"):
+                children = value if isinstance(value, list) else [value]
+                waiting += [child for child in children if isinstance(child, ast.AST)]

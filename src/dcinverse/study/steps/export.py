@@ -1,0 +1,20 @@
+"""Turn a stored fit into the files of `dcinverse fit`, and a plot."""
+
+from dcinverse.output.model_file import load
+from dcinverse.output.plots.network import plot_fit
+from dcinverse.output.plots.style import save_figure
+from dcinverse.output.results import write_results
+from dcinverse.study.steps.runner import Job, run
+
+
+def main(job: Job) -> None:
+    fit, convention = load(job.inputs[0]), job.settings["convention"]
+    write_results(fit, job.outputs[0].parent, convention=convention)
+    figure = plot_fit(fit, convention=convention)
+    for path in job.outputs:
+        if path.suffix in (".pdf", ".png"):
+            save_figure(figure, path)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,144 @@
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+import yaml
+
+import dcinverse as dci
+from dcinverse.bundle import ROOT
+from dcinverse.reading.options import ReadOptions
+from dcinverse.study.ensembles import DISTRIBUTIONS, GRAPHS
+from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.plan import Plan
+from dcinverse.study.plan.stages import split_into_batches
+
+SMALL = {
+    "graph": {"kind": "tree", "n": 5},
+    "couplings": {"kind": "normal"},
+    "betas": [0.5],
+    "instances": 2,
+    "statistics": {"kind": "trace"},
+    "methods": ["dc"],
+}
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine.py").write_text("def infer(moments, rate=1): ...")
+    Path("edges.txt").write_text("0 1\n1 2 0.5\n")
+
+
+def load(**given):
+    return load_config(ROOT / "config.yaml", given)
+
+
+def test_the_default_is_the_paper_at_full_size():
+    config = load()
+    counts = [config.experiments[name].instances for name in config.default_experiments]
+    assert counts == [30] * 2 + [50] * 4 + [20] * 5
+    for name in ["fig3a", "fig3b", "fig3c", "fig3d", "fig4"]:
+        chain = {"kind": "gibbs", "samples": 100_000, "thin": 100, "burn_in": 100_000}
+        assert config.experiments[name].statistics == chain
+
+
+def test_a_users_experiments_or_data_replace_the_paper():
+    config = load(experiments={"mine": SMALL})
+    assert list(config.experiments) == list(config.figures) == ["mine"]
+    assert not load(datasets={"mine": {"path": "edges.txt"}}).experiments
+    assert load(seed=2).experiments["fig1a"].ensemble["seed"] == 2
+
+
+def test_the_spelling_of_a_config_does_not_change_its_keys():
+    def key(text):
+        experiment = SMALL | yaml.safe_load(text)
+        return Plan(load(experiments={"a": experiment})).stage("a", "metrics").key
+
+    plain = key("{betas: [0.5, 1], statistics: {kind: gibbs, samples: 1000}, methods: [dc, mf]}")
+    assert plain == key(
+        "{betas: [1.0, 5e-1], statistics: {samples: 1e3, thin: 100, kind: gibbs}, methods: [mf,dc]}"
+    )
+    assert plain != key(
+        "{betas: [0.5, 1], statistics: {kind: gibbs, samples: 1001}, methods: [dc, mf]}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "key", "remedy"),
+    [
+        ("{instanses: 3}", "instanses", "Did you mean 'instances'"),
+        ("{methods: [dc, tpa]}", "methods", "Did you mean 'tap'"),
+        ("{methods: [dc, dc]}", "methods", "'dc' is listed twice"),
+        ("{methods: dc}", "methods", "should be a list"),
+        ("{methods: [pl]}", "methods", "kind: gibbs"),
+        ("{betas: [0]}", "betas.0", "above 0"),
+        ("{betas: [.nan]}", "betas", "finite"),
+        ("{instances: 2.5}", "instances", "whole number"),
+        ("{couplings: {kind: gaussian}}", "couplings.kind", "Choose from: normal"),
+        ("{graph: {kind: erdos_reny}}", "graph.kind", "Did you mean 'erdos_renyi'"),
+        ("{graph: {kind: square, n: 16}}", "graph.n", "side"),
+        ("{graph: {kind: erdos_renyi, n: 5}}", "graph.degree", "missing; add it"),
+        ("{graph: {kind: erdos_renyi, n: 5, degree: 5}}", "graph.degree", "Lower it"),
+        ("{graph: {kind: random_regular, n: 5, degree: 3}}", "graph.degree", "even"),
+        ("{graph: {kind: barabasi_albert, n: 3, k: 3}}", "graph.k", "Lower it"),
+        ("{graph: {kind: square, side: 2}}", "graph.side", "periodic: false"),
+        ("{graph: {kind: tree, n: 40}}", "statistics", "too large; the limit is 32"),
+        ("{graph: {kind: edge_list, path: none.txt}}", "graph.path", "no file none.txt"),
+        ("{graph: {kind: edge_list, path: edges.txt}}", "graph.path", "edges.txt, line 2"),
+        ("{statistics: {kind: gibbs}}", "statistics.samples", "missing"),
+        ("{statistics: {kind: gibbs, samples: 1e12}}", "statistics.samples", "Lower it"),
+        ("{sample_sizes: [10]}", "sample_sizes", "use gibbs"),
+        ("{statistics: {kind: gibbs, samples: 9}, sample_sizes: [10]}", "sample_sizes", "Lower it"),
+    ],
+)
+def test_a_faulty_experiment_is_told_with_its_key_and_remedy(change, key, remedy):
+    with pytest.raises(dci.InputError, match=f"at experiments.a.{key}: .*{re.escape(remedy)}"):
+        load(experiments={"a": SMALL | yaml.safe_load(change)})
+
+
+@pytest.mark.parametrize(
+    ("change", "key", "remedy"),
+    [
+        ("{experiment: {}}", "experiment", "Did you mean 'experiments'"),
+        ("{experiments: {}}", "experiments", "nothing to run"),
+        ("{experiments: {a/b: $}}", "experiments", "letters, digits"),
+        ("{experiments: {all: $}}", "experiments.all", "choose another"),
+        ("{experiments: {a: {samples_of: b, methods: [dc]}}}", "experiments.a.samples_of", "'b'"),
+        (
+            "{experiments: {a: $, b: {samples_of: a, methods: [dc], betas: [2]}}}",
+            "experiments.b.betas",
+            "Add it",
+        ),
+        ("{figures: {f: {panels: [fig1]}}}", "figures.f.panels", "Did you mean"),
+        ("{methods: {dc: {method: mf}}}", "methods.dc", "taken"),
+        ("{methods: {m: {label: M}}}", "methods.m", "either"),
+        ("{methods: {m: {function: 'mine.py:fit'}}}", "methods.m.function", "defines no 'fit'"),
+        (
+            "{methods: {m: {function: 'mine.py:infer', options: {rat: 1}}}}",
+            "methods.m.options.rat",
+            "'rate'",
+        ),
+        ("{methods: {m: {method: dc, true_graph: true}}}", "methods.m.true_graph", "remove"),
+        ("{datasets: {d: {path: none.csv}}}", "datasets.d.path", "no file none.csv"),
+        ("{datasets: {d: {path: edges.txt, treshold: 1}}}", "datasets.d.treshold", "'threshold'"),
+    ],
+)
+def test_other_faults_are_told_with_their_key_and_remedy(change, key, remedy):
+    with pytest.raises(dci.InputError, match=f"at {key}: .*{re.escape(remedy)}"):
+        load(**yaml.safe_load(change.replace("$", str(SMALL))))
+
+
+def test_the_schema_keeps_in_step_with_the_code():
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())["$defs"]
+    assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
+    assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
+    own = {"path", "methods", "convention", "ordered", "graph"}
+    assert schema["dataset"]["properties"].keys() - own == {f.name for f in fields(ReadOptions)}
+
+
+def test_batches_on_disk_are_kept_when_instances_are_added():
+    for name in ["0-9", "10-12", "20-39"]:
+        Path(f"{name}.h5").touch()
+    expected = [range(10), range(10, 13), range(13, 20), range(20, 25)]
+    assert split_into_batches(25, 10, ".") == expected

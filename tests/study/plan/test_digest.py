@@ -1,0 +1,66 @@
+import pytest
+
+import dcinverse as dci
+from dcinverse.study.plan.digest import Sources
+
+FILES = {
+    "method.py": '''"""A module."""
+import numpy as np
+import tools
+from kit import deep
+from tools import shared as renamed
+
+RATE = 0.5
+TABLE = {}
+TABLE["a"] = 10
+
+def used(x: "Annotated") -> None:
+    """Words."""
+    from late import lazy
+    return renamed(x) * RATE + tools.dotted() + deep() + lazy() + np.sin(x)  # a comment
+
+def unused():
+    return 20
+''',
+    "tools.py": "def shared(x): return 30\ndef dotted(): return 40\ndef other(): return 50\n",
+    "late.py": "def lazy():\n    return 60\n",
+    "kit/__init__.py": "from .inner import deep\n",
+    "kit/inner.py": "def deep():\n    return 70\n",
+}
+
+
+def digest(folder, old="", new=""):
+    assert any(old in text for text in FILES.values())
+    for name, text in FILES.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text.replace(old, new))
+    return Sources(folder).digest(["method:used"])
+
+
+@pytest.mark.parametrize("old", ["0.5", "10", "30", "40", "60", "70"])
+def test_follows_everything_that_the_function_reaches(tmp_path, old):
+    assert digest(tmp_path, old, "1") != digest(tmp_path)
+
+
+def test_notices_a_name_imported_from_elsewhere(tmp_path):
+    assert digest(tmp_path, "import numpy as", "import cupy as") != digest(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("20", "1"),
+        ("50", "1"),
+        ("Words.", "Other"),
+        ("a comment", ""),
+        (" * ", "*"),
+        ("A module", ""),
+    ],
+)
+def test_ignores_the_rest_and_the_path(tmp_path, old, new):
+    assert digest(tmp_path / "here", old, new) == digest(tmp_path / "there")
+
+
+def test_a_syntax_error_names_its_line(tmp_path):
+    with pytest.raises(dci.InputError, match=r"late\.py, line 2"):
+        digest(tmp_path, "return 60", "return (")
