@@ -12,8 +12,12 @@ dependencies:
   - numpy >=2.0
   - openpyxl >=3.1
   - pandas >=2.2
+  - pyarrow >=16.0
+  - pyreadstat >=1.3
+  - python-calamine >=0.4
   - rdata >=1.0
   - rich >=13.7
   - scipy >=1.13
+  - seaborn-base >=0.13.2
   - threadpoolctl >=3.5
-  - typer >=0.16
+  - typer >=0.17.5

@@ -7,7 +7,7 @@ from dcinverse.bundle import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # Snakemake needs these to plan the run and write its report; the rules do not.
-OUTSIDE_THE_RULES = ("snakemake", "jsonschema", "pygments", "pyyaml")
+OUTSIDE_THE_RULES = ("snakemake", "jsonschema", "pyyaml")
 
 
 def test_the_conda_environment_keeps_in_step_with_pyproject():
