@@ -14,7 +14,8 @@ def atomic_path(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".partial-{uuid.uuid4().hex[:8]}-{path.name}")
     try:
         yield scratch
-        with scratch.open("rb") as written:
+        # Windows flushes only a handle that is open for writing.
+        with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         scratch.replace(path)
     finally:

@@ -4,6 +4,8 @@ import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ from dcinverse.base.errors import InputError
 from dcinverse.version import __version__
 
 FORMAT_VERSION = 1
+# A new version of one of these can change the numbers.
+_LIBRARIES = ("numpy", "scipy", "numba")
 
 
 @contextmanager
@@ -25,6 +29,8 @@ def create(path: Path, kind: str, parameters: Mapping[str, Any]) -> Iterator[h5p
         file.attrs["kind"] = kind
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["package_version"] = __version__
+        for library, version in installed_libraries().items():
+            file.attrs[f"{library}_version"] = version
         file.attrs["parameters"] = json.dumps(parameters, sort_keys=True)
         yield file
     with atomic_path(path) as scratch:
@@ -53,3 +59,14 @@ def read(path: Path, kind: str, remedy: str) -> Iterator[h5py.File]:
 
 def parameters_of(file: h5py.File) -> dict[str, Any]:
     return json.loads(file.attrs["parameters"])
+
+
+def libraries_of(file: h5py.File) -> dict[str, str]:
+    """The versions of the numerical libraries that made a file; empty if it does not say."""
+    return {name: found for name in _LIBRARIES if (found := file.attrs.get(f"{name}_version"))}
+
+
+@cache
+def installed_libraries() -> Mapping[str, str]:
+    # From their metadata, because importing Numba takes longer than most steps do.
+    return {name: metadata.version(name) for name in _LIBRARIES}
