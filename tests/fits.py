@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 import dcinverse as dci
 from dcinverse.assessment.goodness import Comparison, Goodness
@@ -22,11 +23,16 @@ AWKWARD_NAMES = (
 )
 
 
-def made_fit(couplings, fields, *, supported=None, goodness=None, **changes):
-    """With errors of 0.05 on couplings and 0.1 on fields, if `supported` is given."""
+def made_fit(couplings, fields, *, supported=None, goodness=None, evidence=(), **changes):
+    """With errors of 0.05 on couplings and 0.1 on fields, if `supported` is given.
+
+    `evidence` is the edges' probabilities, and which pairs are absent.
+    """
     n = len(fields)
     errors = 0.05 * (1 - np.eye(n)), np.full(n, 0.1)
-    uncertainty = None if supported is None else Uncertainty(*errors, supported, "By decree.")
+    uncertainty = (
+        None if supported is None else Uncertainty(*errors, supported, "By decree.", *evidence)
+    )
     fit = dci.Fit(
         model=dci.Ising(couplings, fields),
         names=tuple(f"v{i}" for i in range(n)),
@@ -57,6 +63,15 @@ def three_spins(**changes):
         "source": "data/answers.csv",
     }
     return made_fit(couplings, [0.1, -0.2, 0.3], **settings | changes)
+
+
+def weighed(**changes):
+    """a–b and b–c are present, a–c and c–d undecided, and a–d and b–d absent."""
+    couplings = squareform([0.25, 0.02, 0.001, -0.5, 0.002, -0.01])
+    chances = squareform([0.93, 0.31, 0.02, 0.9999, 0.001, 0.62])
+    absent = (chances < 0.1) & (chances > 0)
+    settings = {"supported": chances > 0.9, "evidence": (chances, absent), "names": tuple("abcd")}
+    return made_fit(couplings, np.zeros(4), **settings | changes)
 
 
 def ring(n, **changes):

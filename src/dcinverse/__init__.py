@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     from dcinverse.base.model import Ising, Moments
     from dcinverse.fitting.estimator import IsingEstimator
     from dcinverse.fitting.fit import fit
-    from dcinverse.fitting.result import Fit
-    from dcinverse.output.model_file import load
+    from dcinverse.fitting.result import Fit, load
     from dcinverse.statistics.exact import exact_moments
     from dcinverse.statistics.marginals.direct import marginals
     from dcinverse.statistics.sampling import sample
@@ -27,7 +26,7 @@ _HOMES = {
     "Moments": "base.model",
     "exact_moments": "statistics.exact",
     "fit": "fitting.fit",
-    "load": "output.model_file",
+    "load": "fitting.result",
     "marginals": "statistics.marginals.direct",
     "sample": "statistics.sampling",
 }

@@ -79,6 +79,11 @@ def test_slow_work_waits_until_it_is_wanted_and_is_done_once():
     assert calls == [1]
 
 
+def test_tables_do_not_wait_for_the_goodness_of_fit():
+    fit = fits.three_spins(_find_goodness=lambda: pytest.fail("not wanted"))
+    assert (len(fit.fields_frame()), len(fit.edges_frame()), len(fit.to_networkx())) == (3, 2, 3)
+
+
 def test_a_fit_and_its_estimator_load_no_heavy_library():
     heavy = {"h5py", "jinja2", "matplotlib", "networkx", "pandas", "sklearn"}
     code = f"import sys, dcinverse as d; d.Fit, d.IsingEstimator; print({heavy} & {{*sys.modules}})"

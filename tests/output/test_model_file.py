@@ -24,6 +24,7 @@ def contents(fit):
         fits.three_spins(),
         fits.three_spins(supported=None, goodness=None, n_samples=None, warnings=()),
         fits.ring(1),
+        fits.weighed(),
         fits.ring(10, names=fits.AWKWARD_NAMES, summary="caf\udce9"),
     ],
 )

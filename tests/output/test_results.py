@@ -42,6 +42,20 @@ def test_the_files_agree_with_the_fit_and_are_labelled(convention, label, tmp_pa
     np.testing.assert_array_equal(dci.load(tmp_path).couplings, fit.couplings)
 
 
+def test_probabilities_follow_the_columns_that_programs_already_read(tmp_path):
+    fit = fits.weighed()
+    fit.write_results(tmp_path, convention="01")
+    assert (tmp_path / "edges.csv").read_text().splitlines() == [
+        "source,target,coupling,standard_error,supported,convention,probability",
+        "b,c,-2,0.2,True,x = 0/1,0.9999",
+        "a,b,1,0.2,True,x = 0/1,0.93",
+    ]
+    assert fit.edges_frame(all_pairs=True).iloc[2, -2:].tolist() == [False, 0.31]
+    assert nx.read_graphml(tmp_path / "network.graphml")["a"]["b"]["probability"] == 0.93
+    assert dci.load(tmp_path).edge_probabilities[3, 2] == 0.62
+    assert fits.three_spins().edge_probabilities is None
+
+
 def test_all_pairs_are_listed_under_one_header(tmp_path, monkeypatch):
     monkeypatch.setattr(results, "_ROWS_AT_ONCE", 4)
     fits.ring(5).write_results(tmp_path, all_pairs=True)

@@ -92,6 +92,7 @@ def fit(
 
         from dcinverse.assessment.verdict import verdict
         from dcinverse.fitting.fit import fit as fit_data
+        from dcinverse.fitting.result import record_of
         from dcinverse.output.folder import check_writable
         from dcinverse.output.results import FILES, write_results
         from dcinverse.output.tables import edge_pairs
@@ -105,11 +106,12 @@ def fit(
         say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
         for warning in result.warnings:
             warn(warning)
+        record = record_of(result)
         write_results(
-            result, output, convention=convention, all_pairs=all_pairs, command=context.obj
+            record, output, convention=convention, all_pairs=all_pairs, command=context.obj
         )
         kind = "untested edge" if result.supported is None else "supported edge"
-        edges = counted(len(edge_pairs(result)[0]), kind)
+        edges = counted(len(edge_pairs(record)[0]), kind)
         say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
         say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
 

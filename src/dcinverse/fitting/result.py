@@ -1,23 +1,27 @@
-"""What `fit` returns."""
+"""What `fit` returns. The writers and their libraries are slow to import, so each waits for use."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from dcinverse.base.conventions import Convention, find_convention
 from dcinverse.base.errors import listing
 from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
 from dcinverse.base.text import counted
-from dcinverse.output.tables import Table, edge_pairs, edge_table, field_table, rows_of
+from dcinverse.output.folder import check_writable
+from dcinverse.output.record import Record
+from dcinverse.output.tables import Table, edge_pairs, edge_table, field_table, graph_of
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
     from dcinverse.assessment.goodness import Goodness
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +78,11 @@ class Fit:
         """For each pair, whether the data support an edge."""
         return None if self.uncertainty is None else self.uncertainty.supported
 
+    @property
+    def edge_probabilities(self) -> Floats | None:
+        """For each pair, the chance of an edge with the coupling's sign, if the method gives it."""
+        return None if self.uncertainty is None else self.uncertainty.probabilities
+
     def couplings_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
         """The square matrix, with names on both axes."""
         import pandas as pd
@@ -86,13 +95,15 @@ class Fit:
     def fields_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
         """`field` and, for ±1 spins, `standard_error`, indexed by name."""
         chosen = find_convention(convention)
-        return _labelled_frame(field_table(self, chosen), chosen).set_index("name")
+        table = field_table(record_of(self, with_goodness=False), chosen)
+        return _labelled_frame(table, chosen).set_index("name")
 
     def edges_frame(self, *, convention: str = "pm1", all_pairs: bool = False) -> "pd.DataFrame":
         """The edges that the data support, or `all_pairs`, strongest first."""
         chosen = find_convention(convention)
-        pairs = edge_pairs(self, all_pairs=all_pairs)
-        return _labelled_frame(edge_table(self, chosen, pairs), chosen)
+        record = record_of(self, with_goodness=False)
+        pairs = edge_pairs(record, all_pairs=all_pairs)
+        return _labelled_frame(edge_table(record, chosen, pairs), chosen)
 
     def to_networkx(self, *, convention: str = "pm1", all_pairs: bool = False) -> "nx.Graph":
         """Every variable, joined by the edges that the data support, or by `all_pairs`.
@@ -100,34 +111,28 @@ class Fit:
         An edge's `coupling` has the sign. Its `weight` is the absolute value, because layouts,
         paths and communities need weights to be positive.
         """
-        import networkx as nx
-
         chosen = find_convention(convention)
-        graph = nx.Graph(convention=chosen.label, method=self.method, summary=self.summary)
-        for node in rows_of(field_table(self, chosen)):
-            graph.add_node(node.pop("name"), **node)
-        for edge in rows_of(edge_table(self, chosen, edge_pairs(self, all_pairs=all_pairs))):
-            source, target = edge.pop("source"), edge.pop("target")
-            graph.add_edge(source, target, weight=abs(edge["coupling"]), **edge)
-        return graph
+        return graph_of(record_of(self, with_goodness=False), chosen, all_pairs=all_pairs)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one HDF5 file, from which `dcinverse.load` gives this fit back."""
-        from dcinverse.output.folder import check_writable
         from dcinverse.output.model_file import save
 
         place = Path(path).expanduser()
         check_writable(place.parent, [place.name])
-        save(self, place)
+        save(record_of(self), place)
 
     def write_results(
         self, directory: str | PathLike[str], *, convention: str = "pm1", all_pairs: bool = False
     ) -> None:
         """Write the files of `dcinverse fit`, report.html among them: all of them, or none."""
-        from dcinverse.output.results import write_results
+        from dcinverse.output.results import FILES, write_results
 
         place = Path(directory).expanduser()
-        write_results(self, place, convention=convention, all_pairs=all_pairs)
+        # Any refusal comes before the slow work on errors and goodness.
+        find_convention(convention)
+        check_writable(place, FILES)
+        write_results(record_of(self), place, convention=convention, all_pairs=all_pairs)
 
     def __repr__(self) -> str:
         source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
@@ -141,6 +146,29 @@ class Fit:
         lines += [f"  warning: {warning}" for warning in self.warnings]
         lines.append("  see:     .couplings, .fields (s = -1/+1), .edges_frame(), .write_results()")
         return "\n".join(lines)
+
+
+def load(path: str | PathLike[str]) -> Fit:
+    """Read back a saved fit, from its model.h5 or from the folder that holds it."""
+    from dcinverse.output import model_file
+
+    values = dict(vars(model_file.load(path)))
+    uncertainty, goodness = values.pop("uncertainty"), values.pop("goodness")
+    return Fit(
+        **values,
+        _find_uncertainty=partial(_known, uncertainty),
+        _find_goodness=partial(_known, goodness),
+    )
+
+
+def record_of(fit: Fit, *, with_goodness: bool = True) -> Record:
+    """The fit as plain values, which sets off the slow work on errors and goodness."""
+    wanted = [item.name for item in fields(Record) if with_goodness or item.name != "goodness"]
+    return Record(**{name: getattr(fit, name) for name in wanted})
+
+
+def _known(value: T) -> T:
+    return value
 
 
 def _labelled_frame(table: Table, convention: Convention) -> "pd.DataFrame":

@@ -2,10 +2,9 @@
 
 import json
 from collections.abc import Mapping
-from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import h5py
 import numpy as np
@@ -16,36 +15,38 @@ from dcinverse.base.conventions import SPINS
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Ising, Uncertainty
 from dcinverse.base.text import legible
-from dcinverse.fitting.result import Fit
-
-T = TypeVar("T")
+from dcinverse.output.record import Record
 
 _KIND = "model"
 _REMEDY = "Give the model.h5 that `dcinverse fit` wrote, or fit the data again."
 _ACCOUNT = ("names", "method", "n_samples", "summary", "details", "warnings", "source")
 _UNCERTAINTY_ARRAYS = ("coupling_errors", "field_errors", "supported")
+# Not every method gives these, and the first release wrote neither.
+_OPTIONAL_ARRAYS = ("probabilities", "absent")
 _COMPARISON_ARRAYS = ("data", "model", "noise")
 _SCORES = ("held_out_pseudolikelihood", "independent_pseudolikelihood", "entropy_bits", "log_z")
 
 
-def save(fit: Fit, path: Path, origin: Mapping[str, Any] | None = None) -> None:
+def save(record: Record, path: Path, origin: Mapping[str, Any] | None = None) -> None:
     """`origin` adds to the parameters that the file records."""
-    options = json.loads(json.dumps(dict(fit.options), default=_plain))
-    parameters = {**(origin or {}), "method": fit.method, "options": options}
+    options = json.loads(json.dumps(dict(record.options), default=_plain))
+    parameters = {**(origin or {}), "method": record.method, "options": options}
     with hdf5.create(path, _KIND, parameters) as file:
         file.attrs["convention"] = SPINS.label
-        _put(file, "couplings", fit.couplings)
-        _put(file, "fields", fit.fields)
+        _put(file, "couplings", record.couplings)
+        _put(file, "fields", record.fields)
         # For other programs. The names in the account are exact, since JSON holds any character.
-        file["names"] = np.array([legible(name) for name in fit.names], h5py.string_dtype())
-        file["account"] = json.dumps({key: getattr(fit, key) for key in _ACCOUNT}, default=_plain)
-        if fit.uncertainty is not None:
-            _put_uncertainty(file.create_group("uncertainty"), fit.uncertainty)
-        if fit.goodness is not None:
-            _put_goodness(file.create_group("goodness", track_order=True), fit.goodness)
+        file["names"] = np.array([legible(name) for name in record.names], h5py.string_dtype())
+        file["account"] = json.dumps(
+            {key: getattr(record, key) for key in _ACCOUNT}, default=_plain
+        )
+        if record.uncertainty is not None:
+            _put_uncertainty(file.create_group("uncertainty"), record.uncertainty)
+        if record.goodness is not None:
+            _put_goodness(file.create_group("goodness", track_order=True), record.goodness)
 
 
-def load(path: str | PathLike[str]) -> Fit:
+def load(path: str | PathLike[str]) -> Record:
     """Read back a saved fit, from its model.h5 or from the folder that holds it."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected the path of a model.h5, not {type(path).__name__}.")
@@ -54,19 +55,19 @@ def load(path: str | PathLike[str]) -> Fit:
         place /= "model.h5"
     with hdf5.read(place, _KIND, _REMEDY) as file:
         try:
-            return _get_fit(file)
+            return _get_record(file)
         except (ValueError, TypeError) as error:
             raise InputError(f"{place} is damaged ({error}). {_REMEDY}") from None
 
 
-def _get_fit(file: h5py.File) -> Fit:
+def _get_record(file: h5py.File) -> Record:
     account = json.loads(file["account"][()])
     model = Ising(file["couplings"][()], file["fields"][()])
     if len(account["names"]) != model.n_spins:
         raise ValueError("its names do not match its fields")
     uncertainty = _get_uncertainty(file["uncertainty"]) if "uncertainty" in file else None
     goodness = _get_goodness(file["goodness"]) if "goodness" in file else None
-    return Fit(
+    return Record(
         model=model,
         names=tuple(account["names"]),
         method=account["method"],
@@ -75,20 +76,22 @@ def _get_fit(file: h5py.File) -> Fit:
         options=hdf5.parameters_of(file)["options"],
         details=account["details"],
         warnings=tuple(account["warnings"]),
-        _find_uncertainty=partial(_known, uncertainty),
-        _find_goodness=partial(_known, goodness),
         source=account["source"],
+        uncertainty=uncertainty,
+        goodness=goodness,
     )
 
 
 def _put_uncertainty(group: h5py.Group, uncertainty: Uncertainty) -> None:
     group.attrs["basis"] = uncertainty.basis
-    for name in _UNCERTAINTY_ARRAYS:
-        _put(group, name, getattr(uncertainty, name))
+    for name in _UNCERTAINTY_ARRAYS + _OPTIONAL_ARRAYS:
+        if (values := getattr(uncertainty, name)) is not None:
+            _put(group, name, values)
 
 
 def _get_uncertainty(group: h5py.Group) -> Uncertainty:
     arrays = {name: group[name][()] for name in _UNCERTAINTY_ARRAYS}
+    arrays |= {name: group[name][()] for name in _OPTIONAL_ARRAYS if name in group}
     return Uncertainty(**arrays, basis=group.attrs["basis"])
 
 
@@ -125,7 +128,3 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "edges"):
         return list(value.edges)
     return list(value) if hasattr(value, "__iter__") else str(value)
-
-
-def _known(value: T) -> T:
-    return value

@@ -4,13 +4,14 @@ import fits
 import numpy as np
 import pytest
 
+from dcinverse.fitting.result import record_of
 from dcinverse.output.plots.fonts import Lettering
 from dcinverse.output.plots.network import plot_fit
 
 
 def test_rows_of_the_matrix_and_of_the_fields_follow_their_labels():
     fit = fits.three_spins()
-    figure = plot_fit(fit, convention="01")
+    figure = plot_fit(record_of(fit), convention="01")
     network, matrix, fields, _ = figure.axes
     names = [label.get_text() for label in matrix.get_yticklabels()]
     expected = fit.couplings_frame(convention="01").loc[names, names]
@@ -27,7 +28,7 @@ def test_rows_of_the_matrix_and_of_the_fields_follow_their_labels():
 )
 def test_any_names_are_drawn_without_mathematics_or_missing_glyphs(fit, kind):
     file = io.BytesIO()
-    plot_fit(fit).savefig(file, format=kind)
+    plot_fit(record_of(fit)).savefig(file, format=kind)
     assert kind.upper().encode() in file.getvalue()[:8]
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from dcinverse.base.conventions import SPINS, ZERO_ONE
 from dcinverse.base.text import short_labels
+from dcinverse.fitting.result import record_of
 from dcinverse.output.plots.layout import lay_out
 from dcinverse.output.plots.overview import MOST_SHOWN, overview_of
 from dcinverse.output.report.page import render_report
@@ -19,7 +20,7 @@ class Page(HTMLParser):
     def __init__(self, fit, convention=SPINS, command=None):
         super().__init__()
         self.tags, self.text = [], ""
-        self.html = render_report(fit, convention, command=command)
+        self.html = render_report(record_of(fit), convention, command=command)
         self.feed(re.sub("(?s)<style>.*?</style>", "", self.html))
         self.text = " ".join(self.text.split())
 
@@ -114,7 +115,7 @@ def test_long_names_that_differ_only_at_the_end_get_different_labels():
 def test_groups_are_found_kept_together_and_drawn_apart():
     group = np.random.default_rng(0).permutation(np.repeat(range(4), 6))
     couplings = 0.3 * (group[:, None] == group) * (1 - np.eye(24))
-    overview = overview_of(fits.made_fit(couplings, np.zeros(24)))
+    overview = overview_of(record_of(fits.made_fit(couplings, np.zeros(24))))
     assert np.count_nonzero(np.diff(group[overview.spins])) == 3
     assert overview.groups.tolist() == np.repeat(range(4), 6).tolist()
     np.testing.assert_array_equal(overview.couplings[tuple(overview.edges.T)], 0.3)
@@ -127,7 +128,7 @@ def test_groups_are_found_kept_together_and_drawn_apart():
 @pytest.mark.parametrize("graph", [nx.star_graph(20), nx.path_graph(24), nx.empty_graph(9)])
 def test_nodes_stay_in_the_frame_and_off_each_other(graph):
     fit = fits.made_fit(nx.to_numpy_array(graph), np.zeros(len(graph)))
-    layout = lay_out(overview_of(fit), 500, 450)
+    layout = lay_out(overview_of(record_of(fit)), 500, 450)
     gaps = np.linalg.norm(layout.points[:, None] - layout.points, axis=2)
     assert gaps[np.triu_indices(len(graph), 1)].min() > 2 * layout.radius
     assert (np.abs(layout.points - [250, 225]) <= np.array([250, 225]) - layout.radius).all()

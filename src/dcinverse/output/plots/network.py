@@ -10,11 +10,11 @@ from matplotlib.patheffects import withStroke
 
 from dcinverse.base.conventions import Convention, find_convention
 from dcinverse.base.text import counted, short_labels
-from dcinverse.fitting.result import Fit
 from dcinverse.inference.support import Z_95
 from dcinverse.output.plots.fonts import Lettering
 from dcinverse.output.plots.layout import lay_out
 from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, Overview, overview_of
+from dcinverse.output.record import Record
 from dcinverse.output.tables import field_table
 
 _INK = "#3c4856"
@@ -22,9 +22,9 @@ _POINTS_PER_PIXEL = 0.72
 _DIVERGING = LinearSegmentedColormap.from_list("couplings", [NEGATIVE, "white", POSITIVE], N=255)
 
 
-def plot_fit(fit: Fit, *, convention: str = "pm1") -> Figure:
+def plot_fit(record: Record, *, convention: str = "pm1") -> Figure:
     """The report's pictures as a figure, to be saved as PDF or PNG."""
-    chosen, overview = find_convention(convention), overview_of(fit)
+    chosen, overview = find_convention(convention), overview_of(record)
     lettering = Lettering.covering(overview.names)
     side = float(np.clip(3.5 + 0.06 * len(overview.names), 4.5, 12))
     figure = Figure(figsize=(2.6 * side, side + 0.6), layout="constrained")
@@ -33,10 +33,12 @@ def plot_fit(fit: Fit, *, convention: str = "pm1") -> Figure:
     network, (matrix, fields) = left.subplots(), right.subplots(1, 2, width_ratios=[1, 0.3])
     _draw_network(network, overview, lettering, 100 * side)
     _draw_matrix(matrix, overview, lettering, chosen, font=min(9, 50 * side / len(overview.names)))
-    _draw_fields(fields, fit, overview, chosen)
+    _draw_fields(fields, record, overview, chosen)
     shown = len(overview.names)
-    part = f", the {shown} most strongly coupled shown" if shown < len(fit.names) else ""
-    figure.suptitle(f"{fit.method}: {counted(len(fit.names), 'variable')}{part} ({chosen.label})")
+    part = f", the {shown} most strongly coupled shown" if shown < len(record.names) else ""
+    figure.suptitle(
+        f"{record.method}: {counted(len(record.names), 'variable')}{part} ({chosen.label})"
+    )
     return figure
 
 
@@ -92,9 +94,9 @@ def _draw_matrix(
     )
 
 
-def _draw_fields(axes: Axes, fit: Fit, overview: Overview, convention: Convention) -> None:
+def _draw_fields(axes: Axes, record: Record, overview: Overview, convention: Convention) -> None:
     """Each in the row that its variable has in the matrix."""
-    table = field_table(fit, convention)
+    table = field_table(record, convention)
     values, rows = np.array(table["field"])[overview.spins], np.arange(len(overview.spins))
     if "standard_error" in table:
         reach = Z_95 * np.array(table["standard_error"])[overview.spins]

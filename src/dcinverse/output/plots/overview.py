@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from dcinverse.base.model import Floats, Integers
-from dcinverse.fitting.result import Fit
+from dcinverse.output.record import Record
 from dcinverse.output.tables import edge_pairs
 
 MOST_SHOWN = 200
@@ -48,24 +48,24 @@ class Overview:
         return np.clip(self.couplings[tuple(self.edges.T)] / self.limit, -1, 1)
 
 
-def overview_of(fit: Fit) -> Overview:
-    edges = np.column_stack(edge_pairs(fit))
-    shown = _most_coupled(fit.couplings, edges)
-    position = np.full(len(fit.names), -1)
+def overview_of(record: Record) -> Overview:
+    edges = np.column_stack(edge_pairs(record))
+    shown = _most_coupled(record.couplings, edges)
+    position = np.full(len(record.names), -1)
     position[shown] = np.arange(len(shown))
     inside = position[edges]
     inside = inside[(inside >= 0).all(axis=1)][: max(40, 3 * len(shown))]
-    couplings = fit.couplings[np.ix_(shown, shown)]
+    couplings = record.couplings[np.ix_(shown, shown)]
     groups = _groups(np.abs(couplings), inside)
     order = _clustered_order(np.abs(couplings), groups)
     return Overview(
         spins=shown[order],
-        names=[fit.names[spin] for spin in shown[order]],
+        names=[record.names[spin] for spin in shown[order]],
         couplings=couplings[np.ix_(order, order)],
         groups=groups[order],
         edges=np.argsort(order)[inside],
         n_edges=len(edges),
-        limit=max(_limit(np.abs(couplings)), _noise_floor(fit, shown)),
+        limit=max(_limit(np.abs(couplings)), _noise_floor(record, shown)),
     )
 
 
@@ -99,11 +99,11 @@ def _clustered_order(strengths: Floats, groups: Integers) -> Integers:
     return order[np.argsort(rank[order], kind="stable")]
 
 
-def _noise_floor(fit: Fit, shown: Integers) -> float:
+def _noise_floor(record: Record, shown: Integers) -> float:
     """Couplings that are only noise should not get the full colour."""
-    if fit.coupling_errors is None:
+    if record.uncertainty is None:
         return 0.0
-    errors = fit.coupling_errors[np.ix_(shown, shown)]
+    errors = record.uncertainty.coupling_errors[np.ix_(shown, shown)]
     return 3 * float(np.median(errors[np.isfinite(errors)]))
 
 

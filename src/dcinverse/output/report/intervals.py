@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dcinverse.base.conventions import Convention
-from dcinverse.fitting.result import Fit
 from dcinverse.inference.support import Z_95
 from dcinverse.output.plots.overview import Overview
+from dcinverse.output.record import Record
 from dcinverse.output.report.numbers import brief, decimals_for, round_ticks, signed
 from dcinverse.output.tables import edge_pairs, edge_table, field_table, rows_of
 
@@ -16,24 +16,24 @@ _FIRST_ROWS, _MOST_ROWS = 20, 200
 _FEWEST_PAIRS = 10
 
 
-def edge_intervals(fit: Fit, overview: Overview, convention: Convention) -> dict[str, Any]:
+def edge_intervals(record: Record, overview: Overview, convention: Convention) -> dict[str, Any]:
     """The strongest edges. Where there are few, the strongest other pairs follow, for scale."""
-    pairs = np.column_stack(edge_pairs(fit))[:_MOST_ROWS]
-    if len(pairs) < _FEWEST_PAIRS and fit.supported is not None:
+    pairs = np.column_stack(edge_pairs(record))[:_MOST_ROWS]
+    if len(pairs) < _FEWEST_PAIRS and record.supported is not None:
         spins = np.sort(overview.spins)
         block = np.ix_(spins, spins)
-        others = np.triu(np.abs(fit.couplings[block]) * ~fit.supported[block])
+        others = np.triu(np.abs(record.couplings[block]) * ~record.supported[block])
         ranked = np.argwhere(others)[np.argsort(-others[others > 0], kind="stable")]
         pairs = np.vstack([pairs, spins[ranked]])[:_FEWEST_PAIRS]
-    rows = rows_of(edge_table(fit, convention, (pairs[:, 0], pairs[:, 1])))
+    rows = rows_of(edge_table(record, convention, (pairs[:, 0], pairs[:, 1])))
     return {
         "first": _intervals(rows[:_FIRST_ROWS], "coupling"),
         "more": _intervals(rows, "coupling") if len(rows) > _FIRST_ROWS else None,
     }
 
 
-def field_intervals(fit: Fit, convention: Convention) -> dict[str, Any]:
-    rows = sorted(rows_of(field_table(fit, convention)), key=lambda row: -row["field"])
+def field_intervals(record: Record, convention: Convention) -> dict[str, Any]:
+    rows = sorted(rows_of(field_table(record, convention)), key=lambda row: -row["field"])
     if len(rows) <= _FIRST_ROWS + 4:
         return {"first": _intervals(rows, "field"), "more": None}
     return {"first": _extremes(rows, _FIRST_ROWS), "more": _extremes(rows, _MOST_ROWS)}

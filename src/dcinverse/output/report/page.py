@@ -12,9 +12,9 @@ from dcinverse.assessment.verdict import verdict
 from dcinverse.base.conventions import SPINS, Convention
 from dcinverse.base.errors import listing
 from dcinverse.base.text import counted, legible, shortened
-from dcinverse.fitting.result import Fit
 from dcinverse.inference.registry import METHODS
 from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, overview_of
+from dcinverse.output.record import Record
 from dcinverse.output.report.checks import SIDE, check_panels
 from dcinverse.output.report.intervals import edge_intervals, field_intervals
 from dcinverse.output.report.numbers import brief, signed
@@ -25,33 +25,35 @@ from dcinverse.version import __version__
 _LONGEST_VALUE = 300
 
 
-def render_report(fit: Fit, convention: Convention, *, command: str | None = None) -> str:
-    overview = overview_of(fit)
-    n = len(fit.names)
-    matrix = matrix_picture(overview, convention.scale, fit.supported)
-    checks = [] if fit.goodness is None else check_panels(fit.goodness)
+def render_report(record: Record, convention: Convention, *, command: str | None = None) -> str:
+    overview = overview_of(record)
+    n = len(record.names)
+    matrix = matrix_picture(overview, convention.scale, record.supported)
+    checks = [] if record.goodness is None else check_panels(record.goodness)
     return (
         _environment()
         .get_template("page.html")
         .render(
-            fit=fit,
-            title=None if fit.source in (None, "-") else PurePath(str(fit.source)).name,
+            record=record,
+            title=None if record.source in (None, "-") else PurePath(str(record.source)).name,
             n=n,
             n_pairs=n * (n - 1) // 2,
             overview=overview,
-            edges_capped=fit.supported is None and overview.n_edges == MAX_UNJUDGED_EDGES,
-            method=METHODS.get(fit.method),
+            edges_capped=record.supported is None and overview.n_edges == MAX_UNJUDGED_EDGES,
+            method=METHODS.get(record.method),
             spins=convention is SPINS,
             side_by_side=n <= MOST_SIDE_BY_SIDE,
             network=network_picture(overview, convention.scale, matrix["height"]),
             matrix=matrix,
-            edges=edge_intervals(fit, overview, convention),
-            fields=field_intervals(fit, convention),
+            edges=edge_intervals(record, overview, convention),
+            fields=field_intervals(record, convention),
             checks=checks,
-            verdict=verdict(fit.goodness),
-            details={key: _detail(value) for key, value in fit.details.items() if key != "reason"},
+            verdict=verdict(record.goodness),
+            details={
+                key: _detail(value) for key, value in record.details.items() if key != "reason"
+            },
             command=command,
-            python=_python(fit, convention),
+            python=_python(record, convention),
         )
     )
 
@@ -86,9 +88,12 @@ def _detail(value: Any) -> str:
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
 
 
-def _python(fit: Fit, convention: Convention) -> list[str]:
-    arguments = ["data" if fit.source is None else repr(fit.source), f"method={fit.method!r}"]
-    arguments += [f"{name}={_literal(name, value)}" for name, value in fit.options.items()]
+def _python(record: Record, convention: Convention) -> list[str]:
+    arguments = [
+        "data" if record.source is None else repr(record.source),
+        f"method={record.method!r}",
+    ]
+    arguments += [f"{name}={_literal(name, value)}" for name, value in record.options.items()]
     in_convention = "" if convention is SPINS else f", convention={convention.name!r}"
     return [
         "import dcinverse as dci",

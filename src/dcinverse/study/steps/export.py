@@ -8,9 +8,9 @@ from dcinverse.study.steps.runner import Job, run
 
 
 def main(job: Job) -> None:
-    fit, convention = load(job.inputs[0]), job.settings["convention"]
-    write_results(fit, job.outputs[0].parent, convention=convention)
-    figure = plot_fit(fit, convention=convention)
+    record, convention = load(job.inputs[0]), job.settings["convention"]
+    write_results(record, job.outputs[0].parent, convention=convention)
+    figure = plot_fit(record, convention=convention)
     for path in job.outputs:
         if path.suffix in (".pdf", ".png"):
             save_figure(figure, path)

@@ -4,6 +4,7 @@ import warnings
 
 from dcinverse.base.errors import DcinverseError, DcinverseWarning
 from dcinverse.fitting.fit import fit
+from dcinverse.fitting.result import record_of
 from dcinverse.inference.registry import METHODS, Method
 from dcinverse.output.model_file import save
 from dcinverse.study.steps.plugin import load_method
@@ -21,7 +22,7 @@ def main(job: Job) -> None:
     except DcinverseError as error:
         raise DcinverseError(f"fitting {path} by {name}: {error}") from None
     job.tell("\n".join([result.summary, *(f"Warning: {text}" for text in result.warnings)]))
-    save(result, job.outputs[0], origin=job.settings)
+    save(record_of(result), job.outputs[0], origin=job.settings)
 
 
 if __name__ == "__main__":
