@@ -9,7 +9,7 @@ import oracles
 import pandas as pd
 import pytest
 from scipy import sparse
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import dcinverse as dci
 from dcinverse.base.model import Samples
@@ -113,7 +113,7 @@ def test_raw_products_are_not_taken_for_a_covariance():
 
 def test_a_small_fit_keeps_to_one_thread_and_then_gives_the_rest_back(monkeypatch):
     def threads():
-        return max(pool["num_threads"] for pool in dispatch._blas().info())
+        return max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
 
     def spy(moments):
         seen.append(threads())

@@ -1,12 +1,11 @@
 """Call a method with the kind of data that it needs."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import nullcontext
 from pkgutil import resolve_name
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
-
+from dcinverse.base.blas import one_blas_thread
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Estimate, Ising, Moments, Samples
 from dcinverse.inference.registry import Needs, find_method
@@ -15,14 +14,12 @@ from dcinverse.statistics.empirical import empirical_moments
 # On smaller matrices more BLAS threads gain nothing, and on a busy machine they lose severalfold.
 _THREADED_FROM = 1000
 
-_blas = cache(ThreadpoolController)
-
 
 def infer(method: str, data: Samples | Moments, **options: Any) -> Estimate:
     """Run a method of the registry on complete data."""
     entry = find_method(method)
     function = resolve_name(entry.function)
-    with _blas().limit(limits=1 if data.n_spins < _THREADED_FROM else None):
+    with one_blas_thread() if data.n_spins < _THREADED_FROM else nullcontext():
         return call_method(function, entry.needs, data, **options)
 
 
