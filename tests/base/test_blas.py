@@ -1,40 +1,53 @@
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
-from dcinverse.base.blas import one_blas_thread
-
+# Each script has a process of its own, in which SciPy is not yet loaded.
+PRELUDE = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy, threadpoolctl
+from dcinverse.base.blas import blas_threads_for
 
 def threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
 
-
-def test_holders_that_overlap_keep_the_limit_until_the_last_one_leaves():
-    with one_blas_thread():
-        pass  # Loads every BLAS, so that the limit of two reaches them all.
-    first, second = one_blas_thread(), one_blas_thread()
-    with threadpool_limits(2), ThreadPoolExecutor(1) as other:
-        first.__enter__()
-        other.submit(second.__enter__).result()
-        first.__exit__(None, None, None)
-        assert threads() == {1}
-        other.submit(second.__exit__, None, None, None).result()
-        assert threads() == {2}
-        with pytest.raises(ZeroDivisionError), one_blas_thread():
-            raise ZeroDivisionError
-        assert threads() == {2}
-
-
-def test_the_limit_reaches_a_scipy_that_is_first_used_under_it(monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    script = """
-import numpy, threadpoolctl
-from dcinverse.base.blas import one_blas_thread
-with one_blas_thread():
-    import scipy.linalg
-    print({pool["num_threads"] for pool in threadpoolctl.threadpool_info()})
+usual = threads()
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "{1}"
+OVERLAPPING = """
+first, second = blas_threads_for(5), blas_threads_for(5)
+with ThreadPoolExecutor(1) as other:
+    first.__enter__()
+    other.submit(second.__enter__).result()
+    assert threads() == {1}
+    first.__exit__(None, None, None)
+    other.submit(second.__exit__, None, None, None).result()
+"""
+SCIPY_HALF_WAY = """
+with blas_threads_for(500):
+    import scipy.linalg
+    assert threads() == {1}
+"""
+SCIPY_BETWEEN_FITS = """
+with blas_threads_for(5):
+    pass
+import scipy.linalg
+with blas_threads_for(5):
+    assert threads() == {1}
+"""
+LARGE = """
+with blas_threads_for(1000):
+    assert threads() == usual
+"""
+
+
+@pytest.mark.parametrize(
+    "script",
+    [OVERLAPPING, SCIPY_HALF_WAY, SCIPY_BETWEEN_FITS, LARGE],
+    ids=["overlapping", "scipy half-way", "scipy between fits", "large"],
+)
+def test_small_fits_have_one_thread_and_give_the_rest_back(script, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    whole = f"{PRELUDE}{script}assert threads() == usual"
+    run = subprocess.run([sys.executable, "-c", whole], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr

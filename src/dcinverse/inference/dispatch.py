@@ -1,25 +1,21 @@
 """Call a method with the kind of data that it needs."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from pkgutil import resolve_name
 from typing import Any
 
-from dcinverse.base.blas import one_blas_thread
+from dcinverse.base.blas import blas_threads_for
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Estimate, Ising, Moments, Samples
 from dcinverse.inference.registry import Needs, find_method
 from dcinverse.statistics.empirical import empirical_moments
-
-# On smaller matrices more BLAS threads gain nothing, and on a busy machine they lose severalfold.
-_THREADED_FROM = 1000
 
 
 def infer(method: str, data: Samples | Moments, **options: Any) -> Estimate:
     """Run a method of the registry on complete data."""
     entry = find_method(method)
     function = resolve_name(entry.function)
-    with one_blas_thread() if data.n_spins < _THREADED_FROM else nullcontext():
+    with blas_threads_for(data.n_spins):
         return call_method(function, entry.needs, data, **options)
 
 
