@@ -64,7 +64,9 @@ def test_standard_input_and_options_give_what_python_gives(run, monkeypatch):
     assert f"dcinverse fit - -o out {flags}" in Path("out/report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("option", fields(ReadOptions), ids=lambda option: option.name)
+@pytest.mark.parametrize(
+    "option", [o for o in fields(ReadOptions) if o.name != "group"], ids=lambda option: option.name
+)
 def test_the_flag_that_a_message_names_reaches_the_reader(option, run, monkeypatch):
     def stop(data, method, **options):
         raise dci.InputError(repr(ReadOptions(**options)))
@@ -80,7 +82,7 @@ def test_every_option_of_every_method_has_a_flag():
     functions = [fitting.fit, *(resolve_name(method.function) for method in METHODS.values())]
     parameters = [p for f in functions for p in inspect.signature(f).parameters.values()]
     keywords = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY}
-    assert keywords - {"weights"} == set(METHOD_OPTIONS)
+    assert keywords - {"weights"} | {"fdr"} == set(METHOD_OPTIONS)
 
 
 def test_warnings_are_printed_once_in_plain_words(run):

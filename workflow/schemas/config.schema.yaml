@@ -212,3 +212,6 @@ $defs:
       positive: {description: "The value, or values, that become +1."}
       min_count: {description: "Leave out variables whose rarer value occurs less often.", type: integer}
       n_samples: {description: "The number of samples behind given moments; inf if exact."}
+      cluster: {description: "The column that says which rows belong together, as to one person."}
+      sampling_weights: {description: "The column of survey weights, which are not counts."}
+      covariates: {description: "Columns to adjust for, such as age and sex."}

@@ -53,7 +53,7 @@ def _program(
 
 
 @app.command()
-@with_option_flags
+@with_option_flags()
 def fit(
     context: typer.Context,
     data: Annotated[

@@ -1,17 +1,18 @@
 """The flags of `dcinverse fit` that are handed on, as they are, to the reader and the methods."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
-from dcinverse.reading.options import ReadOptions
+from dcinverse.reading.options import PER_ROW, ReadOptions
 
 # Listed here because importing the methods would slow `--help`. A test keeps the two in step.
 METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "ordered": (bool | None, "Whether the rows are in time order, which widens the errors."),
+    "fdr": (float | None, "The share of false edges to allow among those listed; 0.05 by default."),
     "graph": (str | None, "A file of pairs of names, one pair a line: fit only these couplings."),
     "penalty": (str | None, "For pl: l1 or l2."),
     "strength": (float | str | None, "For pl's penalty: a number, or cv or ebic to choose one."),
@@ -19,17 +20,28 @@ METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "effort": (float | None, "For ml on many variables: scales how long it may sample."),
 }
 
-_METAVARS = {"graph": "FILE", "counts": "COLUMN", "variable": "NAME", "threshold": "VALUE"}
+_METAVARS = {"graph": "FILE", "variable": "NAME", "threshold": "VALUE"}
+_METAVARS |= dict.fromkeys(("counts", "cluster", "sampling_weights", "group"), "COLUMN")
 # What Typer is to parse, where it has no form for the option's own type.
-_PARSED_AS: dict[Any, Any] = {tuple[str, ...]: list[str] | None, float | str | None: str | None}
+_PARSED_AS: dict[Any, Any] = {
+    tuple[str, ...]: list[str] | None,
+    float | str | None: str | None,
+    Any: str | None,
+}
+
+Command = Callable[..., None]
 
 
-def with_option_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_option_flags(*, without: Collection[str] = ("group",)) -> Callable[[Command], Command]:
     """Show Typer a parameter for each option, in place of the command's `**flags`."""
-    *own, _ = inspect.signature(command).parameters.values()
-    flags = [_flag(*option) for option in _options()]
-    command.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
-    return command
+
+    def decorate(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        flags = [_flag(*option) for option in _options() if option[0] not in without]
+        command.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        return command
+
+    return decorate
 
 
 def given_options(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,7 +55,9 @@ def _options() -> Iterator[tuple[str, Any, str, str]]:
     for name, (kind, description) in METHOD_OPTIONS.items():
         yield name, kind, description, "Fitting"
     for option in fields(ReadOptions):
-        yield option.name, option.type, option.metadata["help"], "Reading (if a message asks)"
+        kind = tuple[str, ...] if option.name == "covariates" else option.type
+        panel = "The study's design" if option.name in PER_ROW else "Reading (if a message asks)"
+        yield option.name, kind, option.metadata["help"], panel
 
 
 def _flag(name: str, kind: Any, description: str, panel: str) -> inspect.Parameter:

@@ -7,12 +7,22 @@ _LABELS = re.compile(
     r"subject|participant|respondent|patient|sample|case|trial|session|transaction|"
     r"time|timestamp|date|frame|bin)( ?(id|no|nr|number|name))?|.* id"
 )
+_OWNERS = re.compile(
+    r"(subject|subj|participant|respondent|patient|person|individual|user|student|pupil|child|"
+    r"animal|mouse|rat|donor|family|household|school|cluster|case|record)"
+    r"( ?(id|no|nr|num|number|name|code))?|[psu]?id( \w+)?|.* id|usubjid"
+)
 _COUNTS = re.compile(r"counts?|freq|frequency|occurrences|multiplicity")
 _WEIGHTS = re.compile(r"n|num|weights?|wt|w|prob|probability")
 
 
 def is_label_heading(heading: str) -> bool:
     return bool(_LABELS.fullmatch(_plain(heading)))
+
+
+def is_owner_heading(heading: str) -> bool:
+    """One that says whom a row is about."""
+    return bool(_OWNERS.fullmatch(_plain(heading)))
 
 
 def is_count_heading(heading: str) -> bool:

@@ -1,5 +1,7 @@
 """What a user can tell the reader. Each field is a keyword, a flag and a key of the config."""
 
+# ruff: noqa: RUF009 (`_option` makes a field, not a default)
+
 import json
 import math
 import os
@@ -10,6 +12,9 @@ from typing import Any
 
 from dcinverse.base.errors import InputError, whole_number
 from dcinverse.reading.values import Value, value_of
+
+# These name columns or, in Python, may hold a value for each row.
+PER_ROW = ("cluster", "sampling_weights", "covariates", "group")
 
 
 def _option(help: str, default: Any = None) -> Any:
@@ -47,6 +52,10 @@ class ReadOptions:
     positive: tuple[str, ...] = _option("The value, or values, that become +1.", ())
     min_count: int | None = _option("Leave out variables whose rarer value occurs less often.")
     n_samples: float | None = _option("The number of samples behind given moments; inf if exact.")
+    cluster: Any = _option("The column that says which rows belong together, as to one person.")
+    sampling_weights: Any = _option("The column of survey weights, which are not counts.")
+    covariates: Any = _option("Columns to adjust for, such as age and sex.")
+    group: Any = _option("The column that divides the rows into the groups to compare.")
 
     def __post_init__(self) -> None:
         for name, tidy in _TIDY.items():
@@ -85,6 +94,12 @@ def _words(value: Any, name: str) -> tuple[str, ...]:
         return ()
     many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
     return tuple(_word(item, name) for item in (value if many else [value]))
+
+
+def _per_row(value: Any, name: str) -> Any:
+    if isinstance(value, list | tuple | range):
+        return tuple(value) or None
+    return str(value) if isinstance(value, int) else value
 
 
 def _switch(value: Any, name: str) -> bool:
@@ -131,6 +146,7 @@ _TIDY: dict[str, Any] = {
     **dict.fromkeys(("names", "columns", "drop", "missing", "positive"), _words),
     **dict.fromkeys(("header", "transpose"), _switch),
     **dict.fromkeys(("skip_rows", "spin_axis", "min_count"), _count),
+    **dict.fromkeys(PER_ROW, _per_row),
     "threshold": _threshold,
     "n_samples": _size,
     "delimiter": _delimiter,

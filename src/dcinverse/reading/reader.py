@@ -18,10 +18,10 @@ from dcinverse.reading.formats.registry import LAYOUT_OPTIONS, find_format
 from dcinverse.reading.formats.sources import is_file, name_of, opened
 from dcinverse.reading.meaning.samples import samples_of
 from dcinverse.reading.meaning.selection import given_names, selected
-from dcinverse.reading.options import ReadOptions
+from dcinverse.reading.options import PER_ROW, ReadOptions
 from dcinverse.reading.table import Table
 
-_FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count")
+_FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count", *PER_ROW)
 
 
 def read(source: Any, options: ReadOptions | None = None, weights: Any = None) -> Dataset:
@@ -65,7 +65,7 @@ def _from_memory(data: Any, options: ReadOptions) -> Table | Dataset:
             size = None if math.isinf(options.n_samples) else options.n_samples
             data = Moments(data.magnetizations, data.covariance, size)
         return Dataset(data, (), "of ±1 spins")
-    if isinstance(data, Mapping):
+    if isinstance(data, Mapping) and not hasattr(data, "tocsr"):  # SciPy's dok is a dict.
         entries = {name: partial(data.__getitem__, name) for name in data}
         return moments_among(entries, options) or table_of_columns(dict(data), options)
     return table_of_object(data, options)
@@ -111,5 +111,6 @@ def _refuse(options: ReadOptions, names: Any, what: str) -> None:
     """An option that would be ignored is more likely a misunderstanding than harmless."""
     for option in fields(options):
         value = getattr(options, option.name)
-        if option.name in names and value != option.default and value is not False:
+        unset = value is None or value is False or (isinstance(value, tuple) and not value)
+        if option.name in names and not unset:
             raise InputError(f"the option {option.name} does not apply to {what}.")

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -29,13 +29,18 @@ _MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """The `number`th column of its source, counting from 1. `heading` may be empty."""
+    """The `number`th column of its source, counting from 1. `heading` may be empty.
+
+    `labels` are the names that the file gives to values, and `levels` the order that it gives them.
+    """
 
     number: int
     heading: str
     cells: NDArray[Any]
     texts: tuple[str, ...] | None = None
     missing: frozenset[Value] = frozenset()
+    labels: Mapping[Value, str] = field(default_factory=dict)
+    levels: tuple[Value, ...] = ()
 
     @property
     def name(self) -> str:
@@ -53,6 +58,11 @@ class Column:
     @property
     def n_present(self) -> int:
         return self._census[2]
+
+    @property
+    def mostly_numbers(self) -> bool:
+        in_words = sum(times for value, times in self.tally.items() if isinstance(value, str))
+        return 2 * max(in_words, len(self.words)) < self.n_present
 
     @cached_property
     def words(self) -> list[str]:
@@ -131,7 +141,8 @@ class Table:
         return len(self.columns[0].cells)
 
     def place(self, column: Column, row: int) -> str:
-        where = f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        lines = self.lines if column.number else None
+        where = f"sample {row + 1}" if lines is None else f"line {lines[row]}"
         return f"{where}, column {column.name}"
 
 

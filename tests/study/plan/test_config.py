@@ -134,7 +134,8 @@ def test_the_schema_keeps_in_step_with_the_code():
     assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
     assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
     own = {"path", "methods", "convention", "ordered", "graph"}
-    assert schema["dataset"]["properties"].keys() - own == {f.name for f in fields(ReadOptions)}
+    reading = {f.name for f in fields(ReadOptions)} - {"group"}
+    assert schema["dataset"]["properties"].keys() - own == reading
 
 
 def test_batches_on_disk_are_kept_when_instances_are_added():

@@ -1,6 +1,7 @@
 """Arrays, sparse matrices and data frames, whether in memory or from a file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,17 @@ from dcinverse.reading.compacting import smallest_type
 from dcinverse.reading.formats.orientation import spin_axis
 from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Cells, Column, Table, cells_of
+from dcinverse.reading.values import value_of
 
 
-def table_of_object(data: Any, options: ReadOptions) -> Table:
-    """Recognises pandas and SciPy objects by their methods, so as to import neither."""
+def table_of_object(data: Any, options: ReadOptions, headings: Sequence[str] = ()) -> Table:
+    """Recognises pandas, Arrow and SciPy objects by their methods, so as to import none."""
     if hasattr(data, "to_frame"):
         data = data.to_frame()
     if hasattr(data, "columns"):
         return _table_of_frame(data, options)
     if hasattr(data, "tocsr"):
-        return table_of_array(_dense(data, options), options)
+        return table_of_array(_dense(data, options), options, headings)
     try:
         array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
     except ValueError:
@@ -35,7 +37,7 @@ def table_of_object(data: Any, options: ReadOptions) -> Table:
         )
     if array.dtype.names:
         return table_of_columns({name: array[name] for name in array.dtype.names}, options)
-    return table_of_array(array, options)
+    return table_of_array(array, options, headings)
 
 
 def table_of_array(
@@ -59,10 +61,50 @@ def table_of_array(
 
 
 def table_of_columns(data: dict[Any, Any], options: ReadOptions) -> Table:
-    columns = [np.asanyarray(values) for values in data.values()]
-    if len({column.shape for column in columns}) != 1 or columns[0].ndim != 1:
+    named = enumerate(data.items(), 1)
+    return gathered([column_of(j, str(name), values) for j, (name, values) in named], options)
+
+
+def gathered(columns: Sequence[Column], options: ReadOptions) -> Table:
+    """The table of these columns, turned if each row is a variable."""
+    if len({len(column.cells) for column in columns}) != 1:
         raise InputError("the columns of the data must be flat, and all of one length.")
-    return _table(list(map(str, data)), columns, options)
+    if spin_axis((len(columns[0].cells), len(columns)), options) == 1:
+        return Table(columns)
+    first, headings = columns[0], []
+    if first.words and first.n_distinct == len(first.cells) and columns[1:]:
+        columns, headings = columns[1:], _plain(first).tolist()
+    return table_of_array(np.array([_plain(column) for column in columns]).T, options, headings)
+
+
+def column_of(number: int, heading: str, values: Any) -> Column:
+    """From a list, an array, or a column of pandas, Polars or Arrow."""
+    if hasattr(values, "to_pandas"):
+        values = values.to_pandas()
+    if np.ndim(values) != 1:
+        raise InputError(f"the columns of the data must be flat, and {heading} is not.")
+    if hasattr(getattr(values, "dtype", None), "categories"):
+        factor = getattr(values, "array", values)
+        return factor_column(number, heading, factor.codes, factor.categories, factor.ordered)
+    if hasattr(values, "hasnans"):
+        gaps = values.dtype.kind in "biuf" and values.hasnans
+        values = values.to_numpy(float, na_value=np.nan) if gaps else values.to_numpy()
+    return Column(number, heading, *_cells(np.asanyarray(values)))
+
+
+def factor_column(
+    number: int, heading: str, codes: NDArray[Any], levels: Sequence[Any], ordered: bool
+) -> Column:
+    """`codes` count from 0, and are negative for a missing value."""
+    texts = [as_text(level) for level in levels]
+    cells = np.where(codes < 0, len(texts), codes.astype(int)).astype(
+        np.min_scalar_type(len(texts))
+    )
+    order = tuple(map(value_of, texts))
+    # R and pandas sort the levels unless told otherwise, so the alphabet's order says nothing.
+    by_default = texts in (sorted(texts), sorted(texts, key=str.casefold))
+    said = ordered or not by_default or not any(isinstance(level, str) for level in order)
+    return Column(number, heading, cells, (*texts, "NA"), levels=order if said else ())
 
 
 def _dense(matrix: Any, options: ReadOptions) -> NDArray[Any]:
@@ -74,9 +116,8 @@ def _dense(matrix: Any, options: ReadOptions) -> NDArray[Any]:
 
 
 def _table_of_frame(frame: Any, options: ReadOptions) -> Table:
-    if not hasattr(frame, "iloc"):  # Polars, Arrow and their like.
-        names = getattr(frame, "column_names", frame.columns)
-        return table_of_columns({name: frame[name] for name in names}, options)
+    if not hasattr(frame, "iloc"):
+        return _table_of_arrow(frame, options)
     if spin_axis(frame.shape, options) == 0:
         first = frame.iloc[:, 0]
         if first.dtype.kind not in "biuf" and first.is_unique:
@@ -84,20 +125,26 @@ def _table_of_frame(frame: Any, options: ReadOptions) -> Table:
         headings = list(map(str, frame.index))
         return table_of_array(frame.to_numpy(), options, headings)
     headings = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    columns = [
-        series.to_numpy(float, na_value=np.nan)
-        if series.dtype.kind in "biuf" and series.hasnans
-        else series.to_numpy()
-        for _, series in frame.items()
-    ]
-    return _table(headings, columns, options)
+    return Table([column_of(j + 1, name, frame.iloc[:, j]) for j, name in enumerate(headings)])
 
 
-def _table(headings: list[str], columns: list[NDArray[Any]], options: ReadOptions) -> Table:
-    if spin_axis((len(columns[0]), len(columns)), options) == 0:
-        return table_of_array(np.array(columns).T, options)
-    named = enumerate(zip(headings, columns, strict=True), 1)
-    return Table([Column(number, heading, *_cells(values)) for number, (heading, values) in named])
+def _table_of_arrow(frame: Any, options: ReadOptions) -> Table:
+    """Arrow, Polars and their like."""
+    names = getattr(frame, "column_names", frame.columns)
+    arrays = frame.columns if hasattr(frame, "column_names") else [frame[name] for name in names]
+    # Only pandas and R choose the order of a dictionary. Others list values as they come.
+    writers = getattr(getattr(frame, "schema", None), "metadata", None) or {}
+    columns = []
+    for number, (name, values) in enumerate(zip(names, arrays, strict=True), 1):
+        column = column_of(number, "index" if name == "__index_level_0__" else str(name), values)
+        ordered = getattr(getattr(values, "type", None), "ordered", False)
+        chosen = ordered or b"pandas" in writers or b"r" in writers
+        columns.append(column if chosen else replace(column, levels=()))
+    return gathered(columns, options)
+
+
+def _plain(column: Column) -> NDArray[Any]:
+    return column.cells if column.texts is None else np.array(column.texts)[column.cells]
 
 
 def _cells(values: NDArray[Any]) -> Cells:

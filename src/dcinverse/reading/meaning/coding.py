@@ -33,7 +33,7 @@ class Coding:
 
 def code(columns: Sequence[Column], table: Table, options: ReadOptions) -> Coding:
     coding = Coding()
-    measured = [] if options.threshold is None else [c for c in columns if _mostly_numbers(c)]
+    measured = [] if options.threshold is None else [c for c in columns if c.mostly_numbers]
     if options.threshold is not None:
         _apply_threshold(measured, table, options.threshold, coding)
     if labelled := [column for column in columns if column not in coding.spins]:
@@ -115,7 +115,7 @@ def _rules(
     if positive and values <= positive:  # Ticks, and cells left empty.
         return [dict.fromkeys(values, 1) | {None: -1}]
     if positive and 2 * pairs[usual] <= len(columns):
-        graded = [c for c in columns if positive & c.tally.keys() and not _mostly_numbers(c)]
+        graded = [c for c in columns if positive & c.tally.keys() and not c.mostly_numbers]
         if any(2 < column.n_distinct <= _MOST_CATEGORIES for column in graded):
             words = {v for c in graded if c.n_distinct <= _MOST_CATEGORIES for v in c.tally}
             pairs = Counter({in_order(words): len(columns)}) + pairs
@@ -155,17 +155,12 @@ def _positive_values(columns: Sequence[Column], options: ReadOptions) -> set[Val
     return positive
 
 
-def _mostly_numbers(column: Column) -> bool:
-    in_words = sum(times for value, times in column.tally.items() if isinstance(value, str))
-    return 2 * max(in_words, len(column.words)) < column.n_present
-
-
 def _is_damaged(column: Column, usual: Levels) -> bool:
     """Whether a column that fits no rule was still meant to be a variable."""
     values = column.tally.keys()
     if column.n_distinct == 1:
         return values <= {-1, 0, 1} and set(usual) <= {-1, 0, 1}
-    if _mostly_numbers(column) or any(values >= set(pair) for pair in KNOWN_PAIRS[:6]):
+    if column.mostly_numbers or any(values >= set(pair) for pair in KNOWN_PAIRS[:6]):
         return True
     shared = sum(column.tally.get(value, 0) for value in usual)
     few = column.n_distinct <= _MOST_CATEGORIES

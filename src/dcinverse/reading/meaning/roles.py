@@ -1,15 +1,22 @@
 """Columns that are not variables: ids, labels and counts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats
-from dcinverse.reading.headings import is_count_heading, is_label_heading, is_weight_heading
+from dcinverse.reading.headings import (
+    is_count_heading,
+    is_label_heading,
+    is_owner_heading,
+    is_weight_heading,
+)
 from dcinverse.reading.options import ReadOptions, remedy
 from dcinverse.reading.table import Column, Table
+
+_ID = re.compile(r"[a-z]+[-_ ]?\d+")
 
 
 def describes_rows(column: Column, others: Sequence[Column], options: ReadOptions) -> str | None:
@@ -29,6 +36,19 @@ def describes_rows(column: Column, others: Sequence[Column], options: ReadOption
     if options.counts and options.threshold is None and _is_other_count(column):
         return "other counts"
     return None
+
+
+def repeating_ids(unused: Iterable[Column]) -> list[str]:
+    """A warning, if a column that is not fitted shows that rows share a person."""
+    for column in unused:
+        if _names_owners(column) and 2 < column.n_distinct < column.n_present:
+            return [
+                f"Column {column.name} looks like an id, and its {column.n_present:,} rows have "
+                f"only {column.n_distinct:,} different values. Rows that share one are not "
+                "independent, which makes errors too small and edges appear that are not there. "
+                f"Allow for it with {remedy('cluster', column.name)}."
+            ]
+    return []
 
 
 def evident_counts(columns: Sequence[Column]) -> Column | None:
@@ -71,6 +91,13 @@ def weights_in(column: Column, table: Table, options: ReadOptions) -> Floats:
             f"samples they stand for, as in {remedy('n_samples', len(weights))}."
         )
     return weights
+
+
+def _names_owners(column: Column) -> bool:
+    if is_owner_heading(column.heading):
+        return True
+    coded = len(column.words) >= 20 and all(map(_ID.fullmatch, column.words[:100]))
+    return coded and not is_label_heading(column.heading) and not _is_unique(column)
 
 
 def _is_unique(column: Column) -> bool:

@@ -13,7 +13,13 @@ from dcinverse.base.text import counted
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.headings import is_count_heading, is_label_heading
 from dcinverse.reading.meaning.coding import Coding, code
-from dcinverse.reading.meaning.roles import describes_rows, evident_counts, weights_in
+from dcinverse.reading.meaning.design import design_of, sources_of
+from dcinverse.reading.meaning.roles import (
+    describes_rows,
+    evident_counts,
+    repeating_ids,
+    weights_in,
+)
 from dcinverse.reading.meaning.selection import find_columns, given_names, selected
 from dcinverse.reading.options import ReadOptions, remedy
 from dcinverse.reading.table import Column, Table
@@ -26,8 +32,16 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
     names = given_names(options)
     columns = _prepared(table, names, options)
     kept = [columns[j] for j in selected([c.name for c in columns], options, numbered)]
+    sources = sources_of(
+        replace(table, columns=[replace(c, missing=frozenset()) for c in columns]),
+        options,
+        numbered,
+    )
+    design = design_of(sources, table, table.n_rows)
+    taken = {column.number for group in sources.values() for column in group}
+    columns, kept = ([c for c in group if c.number not in taken] for group in (columns, kept))
     dropped = set() if options.columns else set(columns) - set(kept)
-    counts = _counts_column(columns, kept, options, numbered)
+    counts = _counts_column(_prepared(table, names, options), kept, options, numbered)
     kept = [column for column in kept if not counts or column.number != counts.number]
     if plain := _plain_spins(table, kept, options):
         spins, coding = plain[0], Coding(notes=[plain[1]])
@@ -36,7 +50,8 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
         kept, spins = list(coding.spins), _side_by_side(list(coding.spins.values()))
     row_weights = _weights(weights, weights_in(counts, table, options) if counts else None, table)
     samples = Samples(spins, _scaled(row_weights, options))
-    notes, final = [*coding.notes, *table.notes], _final_names(kept, names, len(columns))
+    notes, final = [*coding.notes, *table.notes], _final_names(kept, names, len(table.columns))
+    notes += design.notes
     if counts:
         notes.append(f"{counted(table.n_rows, 'row')} counted by column {counts.name}")
     if options.min_count:
@@ -45,7 +60,10 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
         ordered = sorted(aside, key=lambda column: column.number)
         reasons = (f"{c.heading or f'column {c.number}'} ({aside[c]})" for c in ordered)
         notes.append(f"set aside {listing(reasons)}")
-    return Dataset(samples, final, "; ".join(notes), (*table.warnings, *coding.warnings))
+    fitted = set(kept)
+    repeats = [] if "cluster" in sources else repeating_ids(c for c in columns if c not in fitted)
+    warnings = (*table.warnings, *coding.warnings, *repeats)
+    return Dataset(samples, final, "; ".join(notes), warnings, **design.fields)
 
 
 def _prepared(table: Table, names: Sequence[str], options: ReadOptions) -> list[Column]:
