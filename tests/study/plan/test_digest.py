@@ -1,6 +1,12 @@
+import os
+import shutil
+import subprocess
+import sys
+
 import pytest
 
 import dcinverse as dci
+from dcinverse.bundle import PACKAGE
 from dcinverse.study.plan.digest import Sources
 
 FILES = {
@@ -64,3 +70,48 @@ def test_ignores_the_rest_and_the_path(tmp_path, old, new):
 def test_a_syntax_error_names_its_line(tmp_path):
     with pytest.raises(dci.InputError, match=r"late\.py, line 2"):
         digest(tmp_path, "return 60", "return (")
+
+
+AWKWARD = r"""
+def used(x, *, width=0, flag=False):
+    class Inner: pass
+    for a, b in {**x, None: ()}.items():
+        yield f"{a['k']!r:>{width}} {{}}" "\N{DEGREE SIGN}\U0001fae8" f"{b=:{width}.{x}f}{a:}"
+    return lambda: 1
+"""
+EVERY_MODULE = """
+import pathlib, sys
+from dcinverse.study.plan.digest import Sources
+package, folder = map(pathlib.Path, sys.argv[1:])
+paths = [path.relative_to(package.parent).with_suffix("") for path in package.rglob("*.py")]
+modules = [".".join(path.parts) + ":" for path in paths]
+sources = Sources(folder)
+print(len(sources.modules_reached(modules)), sources.digest(modules))
+print(sources.digest(["awkward:used"]))
+"""
+
+
+@pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"])
+def test_is_the_same_in_every_python(tmp_path, version):
+    if sys.version.startswith(version) or not shutil.which(f"python{version}"):
+        pytest.skip(f"needs python{version}, beside another")
+    (tmp_path / "awkward.py").write_text(AWKWARD)
+    environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent), "PYENV_VERSION": version}
+    here, there = (
+        subprocess.check_output([python, "-c", EVERY_MODULE, PACKAGE, tmp_path], env=environment)
+        for python in (sys.executable, f"python{version}")
+    )
+    assert int(here.split()[0]) > 100
+    assert here.splitlines() == there.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("=0", "=0.0"), ("False", "None"), ("!r", "!s"), (" {{", "{{"), ("**x", "0: x")],
+)
+def test_tells_apart_what_is_nearly_the_same(tmp_path, old, new):
+    digests = set()
+    for text in (AWKWARD, AWKWARD.replace(old, new)):
+        (tmp_path / "awkward.py").write_text(text)
+        digests.add(Sources(tmp_path).digest(["awkward:used"]))
+    assert len(digests) == 2

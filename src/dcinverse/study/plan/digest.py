@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 
 from dcinverse.base.errors import InputError
@@ -33,7 +34,7 @@ class _Statement:
                 node.body = node.body[1:] or [ast.Pass()]
         # What a name was imported from is part of its meaning.
         origins = sorted(map(str, self.uses))
-        return "\n".join([self.module.name, ast.unparse(self.node), *origins])
+        return "\n".join([self.module.name, _spelling(self.node), *origins])
 
     @cached_property
     def uses(self) -> set[Symbol]:
@@ -152,6 +153,29 @@ class Sources:
             paths = [stem / "__init__.py", stem.with_name(f"{stem.name}.py")] if stem else []
             self._modules[name] = next((_Module(name, p) for p in paths if p.is_file()), None)
         return self._modules[name]
+
+
+def _spelling(value: object) -> str:
+    """A tree as text that is the same in every Python, as `ast.unparse` and `ast.dump` are not."""
+    if isinstance(value, list):
+        return f"[{','.join(map(_spelling, value))}]"
+    if not isinstance(value, ast.AST):
+        return ascii(value)  # Which characters `repr` escapes depends on the Unicode tables.
+    fields = dict(ast.iter_fields(value))
+    if isinstance(value, ast.JoinedStr):
+        fields["values"] = _joined(value.values)
+    # A field that a later Python adds is empty in code that an earlier one can read.
+    filled = (f"{name}={_spelling(v)}" for name, v in sorted(fields.items()) if v not in (None, []))
+    return f"{type(value).__name__}({','.join(filled)})"
+
+
+def _joined(parts: Sequence[ast.expr]) -> list[object]:
+    """Versions cut the plain text of an f-string at different places, and some add empty pieces."""
+    joined: list[object] = []
+    for plain, run in groupby(parts, lambda part: isinstance(part, ast.Constant)):
+        pieces = list(run)
+        joined += ["".join(vars(piece)["value"] for piece in pieces)] if plain else pieces
+    return [part for part in joined if part != ""]
 
 
 def _is_inert(node: ast.stmt) -> bool:
