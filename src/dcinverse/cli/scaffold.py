@@ -26,7 +26,7 @@ rule default:
 def init(directory: Path) -> None:
     """Write a Snakefile, the paper's config and the profiles. Nothing is ever overwritten."""
     files = {"Snakefile": _SNAKEFILE.encode(), "config.yaml": (ROOT / "config.yaml").read_bytes()}
-    for path in sorted(ROOT.glob("workflow/profiles/*/config.yaml")):
+    for path in sorted(ROOT.glob("profiles/*/config.yaml")):
         files[f"profiles/{path.parent.name}/config.yaml"] = path.read_bytes()
     if directory.exists() and not directory.is_dir():
         raise InputError(f"{directory} is a file. Name a folder.")
