@@ -1,8 +1,11 @@
 """A run redoes what changed, and nothing else."""
 
 import os
+import re
 import shutil
 
+import h5py
+import numpy as np
 import pytest
 from projects import EXACT
 
@@ -24,6 +27,19 @@ def heavy(jobs):
 def test_a_second_run_does_nothing(project):
     assert project.run() == set()
     assert "Nothing to be done" in project.output
+    assert "mixes" not in project.output
+
+
+def test_results_of_another_numpy_are_told_of_while_they_are_used(project):
+    with h5py.File(*project.stored("exact/graphs-*"), "r+") as file:
+        assert file.attrs["numpy_version"] == np.__version__
+        file.attrs["numpy_version"] = "1.0"
+    project.run("--dry-run")
+    assert re.search(r"mixes .* numpy \S+ made \d+ stored files and 1.0 made 1 ", project.output)
+    assert "scipy" not in project.output
+    del project.config["experiments"]["exact"]
+    project.run("--dry-run")
+    assert "mixes" not in project.output
 
 
 def test_a_new_method_runs_its_own_rule_and_what_follows(project):

@@ -9,7 +9,7 @@ from snakemake.settings.types import DeploymentMethod
 from dcinverse.bundle import ROOT
 from dcinverse.base.errors import DcinverseError
 from dcinverse.study.plan.config import load_config
-from dcinverse.study.plan.housekeeping import interpreter_variables, prune
+from dcinverse.study.plan.housekeeping import interpreter_variables, prune, warn_of_mixed_libraries
 from dcinverse.study.plan.methods import rule_name
 from dcinverse.study.plan.plan import Plan
 from dcinverse.study.plan.stages import STORE, as_json, batch_named
@@ -23,6 +23,15 @@ plan = Plan(setup)
 ENVIRONMENT = str(ROOT / "envs" / "dcinverse.yaml")
 in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 os.environ.update(interpreter_variables(in_conda))
+if workflow.is_main_process:
+    warn_of_mixed_libraries(plan, in_conda)
+
+
+onsuccess:
+    # The libraries of a conda environment are known only from the files that its jobs wrote.
+    if in_conda:
+        warn_of_mixed_libraries(plan, in_conda)
+
 
 # Snakemake holds BLAS and OpenMP to a job's threads, but not Numba. -P keeps a user's numpy.py,
 # or the like, off the import path.

@@ -21,12 +21,24 @@ def interpreter_variables(in_conda: bool) -> dict[str, str]:
     return {"DCINVERSE_PYTHON": "python", "PYTHONPATH": str(link.parent)}
 
 
+def warn_of_mixed_libraries(plan: Plan, in_conda: bool) -> None:
+    if stored := _stored_files():
+        from dcinverse.study.libraries import mixture  # Loads NumPy, which planning does not need.
+
+        if warning := mixture(stored, plan.stored_paths, jobs_run_here=not in_conda):
+            print(warning, file=sys.stderr)
+
+
 def prune(plan: Plan) -> str:
     wanted = plan.stored_paths()
-    unused = [path for path in Path(STORE).glob("*/*/*.h5") if path not in wanted]
+    unused = [path for path in _stored_files() if path not in wanted]
     freed = sum(path.stat().st_size for path in unused)
     for path in unused:
         path.unlink()
         if not any(path.parent.iterdir()):
             path.parent.rmdir()
     return f"Deleted {len(unused)} files, {freed / 1e6:,.0f} MB."
+
+
+def _stored_files() -> list[Path]:
+    return list(Path(STORE).glob("*/*/*.h5"))
