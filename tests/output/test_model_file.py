@@ -24,7 +24,7 @@ def contents(fit):
         fits.three_spins(),
         fits.three_spins(supported=None, goodness=None, n_samples=None, warnings=()),
         fits.ring(1),
-        fits.weighed(),
+        fits.weighed(reading={"columns": [{"name": "睡眠" * 40_000, "missing": 0}]}),
         fits.ring(10, names=fits.AWKWARD_NAMES, summary="caf\udce9"),
     ],
 )

@@ -30,7 +30,8 @@ class Fit:
 
     Arrays are for spins s = ±1. Tables, graphs and files take a `convention`: "pm1" for those
     spins, or "01" for variables x = (s + 1) / 2. Errors and goodness of fit can take longer than
-    the fit did, so each is worked out when first used. `source` is the file that was read.
+    the fit did, so each is worked out when first used. `source` is the file that was read,
+    and `reading` says what each of its columns was taken for.
     """
 
     model: Ising
@@ -44,6 +45,7 @@ class Fit:
     _find_uncertainty: Callable[[], Uncertainty | None] = field(repr=False)
     _find_goodness: Callable[[], "Goodness | None"] = field(repr=False)
     source: str | None = None
+    reading: Mapping[str, Any] | None = None
 
     @property
     def couplings(self) -> Floats:

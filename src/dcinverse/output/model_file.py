@@ -19,7 +19,7 @@ from dcinverse.output.record import Record
 
 _KIND = "model"
 _REMEDY = "Give the model.h5 that `dcinverse fit` wrote, or fit the data again."
-_ACCOUNT = ("names", "method", "n_samples", "summary", "details", "warnings", "source")
+_ACCOUNT = ("names", "method", "n_samples", "summary", "details", "warnings", "source", "reading")
 _UNCERTAINTY_ARRAYS = ("coupling_errors", "field_errors", "supported")
 # Not every method gives these, and the first release wrote neither.
 _OPTIONAL_ARRAYS = ("probabilities", "absent")
@@ -77,6 +77,7 @@ def _get_record(file: h5py.File) -> Record:
         details=account["details"],
         warnings=tuple(account["warnings"]),
         source=account["source"],
+        reading=account.get("reading"),
         uncertainty=uncertainty,
         goodness=goodness,
     )

@@ -23,6 +23,7 @@ class Record:
     details: Mapping[str, Any]
     warnings: tuple[str, ...]
     source: str | None = None
+    reading: Mapping[str, Any] | None = None
     uncertainty: Uncertainty | None = None
     goodness: "Goodness | None" = None
 

@@ -1,7 +1,10 @@
 """The folder that `dcinverse fit` writes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import repeat
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
@@ -56,29 +59,30 @@ def _coupling_lines(record: Record, convention: Convention) -> Iterator[str]:
 
 def _edge_tables(record: Record, convention: Convention, all_pairs: bool) -> Iterator[Table]:
     first, second = edge_pairs(record, all_pairs=all_pairs)
-    for start in range(0, max(len(first), 1), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        yield edge_table(record, convention, (first[rows], second[rows]))
+    with progress("Writing edges", len(first)) as advance:
+        for start in range(0, max(len(first), 1), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            yield edge_table(record, convention, (first[rows], second[rows]))
+            advance(len(first[rows]))
 
 
 def _lines(parts: Iterable[Table], convention: Convention) -> Iterator[str]:
+    as_text = cache(csv_text)
     for number, table in enumerate(parts):
-        # Programs may take columns by position, so later additions follow `convention`.
-        place = list(table).index("probability") if "probability" in table else len(table)
+        columns = {name: _cells(values, as_text) for name, values in table.items()}
+        columns["convention"] = repeat(convention.label)
+        if "probability" in columns:
+            # Programs may take columns by position, so what came after the first release is last.
+            columns["probability"] = columns.pop("probability")
         if number == 0:
-            yield _line([*table], place, "convention")
-        for row in zip(*table.values(), strict=True):
-            yield _line([*map(_cell, row)], place, convention.label)
+            yield ",".join(columns)
+        yield from map(",".join, zip(*columns.values(), strict=False))
 
 
-def _line(cells: list[str], place: int, inserted: str) -> str:
-    return ",".join([*cells[:place], inserted, *cells[place:]])
-
-
-def _cell(value: str | float | bool) -> str:
-    if isinstance(value, str):
-        return csv_text(value)
-    return str(value) if isinstance(value, bool) else _NUMBER % (value + 0.0)
+def _cells(values: list[Any], as_text: Callable[[str], str]) -> Iterable[str]:
+    if values and isinstance(values[0], str | bool):
+        return map(as_text if isinstance(values[0], str) else str, values)
+    return [_NUMBER % (value + 0.0) for value in values]
 
 
 def _write(path: Path, lines: Iterable[str], encoding: str) -> None:

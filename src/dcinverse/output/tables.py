@@ -45,12 +45,16 @@ def edge_pairs(record: Record, *, all_pairs: bool = False) -> tuple[Integers, In
     else:
         chosen, most = np.abs(record.couplings) > _ROUNDING_NOISE, MAX_UNJUDGED_EDGES
     first, second = np.nonzero(np.triu(chosen, 1))
-    strengths = np.abs(record.couplings[first, second])
-    kept = np.arange(len(strengths))
-    if most is not None and len(kept) > most:
-        kept = np.sort(np.argpartition(-strengths, most)[:most])
-    order = kept[np.argsort(-strengths[kept], kind="stable")]
+    order = largest_first(np.abs(record.couplings[first, second]), most)
     return first[order], second[order]
+
+
+def largest_first(values: Floats, most: int | None) -> Integers:
+    """The places of the `most` largest values, or of all."""
+    kept = np.arange(len(values))
+    if most is not None and len(kept) > most:
+        kept = np.sort(np.argpartition(-values, most)[:most])
+    return kept[np.argsort(-values[kept], kind="stable")]
 
 
 def edge_table(record: Record, convention: Convention, pairs: tuple[Integers, Integers]) -> Table:

@@ -56,6 +56,35 @@ def test_the_report_tells_the_whole_story():
     assert (page.count("circle"), page.count("line")) == (3, 2)
 
 
+def test_pairs_are_sorted_into_present_absent_and_undecided():
+    page = Page(fits.weighed())
+    assert re.findall(r"(\d+) (present|undecided|absent)", page.text) == [
+        ("2", "present"),
+        ("2", "undecided"),
+        ("2", "absent"),
+    ]
+    assert "b – c −0.50 ± 0.05 >99% a – b +0.25 ± 0.05 93%" in page.text
+    assert "Expect under 0.1 of them to be false" in page.text
+    undecided = page.text.partition("Undecided pairs")[2]
+    assert re.findall(r"(\w – \w) \S+ ± \S+ (\d+%)", undecided) == [
+        ("c – d", "62%"),
+        ("a – c", "31%"),
+    ]
+    assert "a – d: 0.00, absent" in page.text
+
+
+def test_a_supported_pair_is_never_also_counted_as_absent():
+    page = Page(fits.weighed(supported=~np.eye(4, dtype=bool)))
+    assert re.findall(r"(\d+) (?:present|undecided|absent)", page.text) == ["6", "0", "0"]
+    assert "Expect about 3.1 of them" in page.text
+
+
+def test_no_pair_is_called_absent_by_a_method_that_cannot_tell():
+    page = Page(fits.three_spins())
+    assert "a pair that is not supported is undecided" in page.text
+    assert 'id="evidence"' not in page.html
+
+
 def test_the_other_convention_changes_numbers_and_labels_together():
     page = Page(fits.three_spins(), ZERO_ONE)
     assert "Strongest edges 0/1 convention" in page.text

@@ -27,26 +27,26 @@ def edge_intervals(record: Record, overview: Overview, convention: Convention) -
         pairs = np.vstack([pairs, spins[ranked]])[:_FEWEST_PAIRS]
     rows = rows_of(edge_table(record, convention, (pairs[:, 0], pairs[:, 1])))
     return {
-        "first": _intervals(rows[:_FIRST_ROWS], "coupling"),
-        "more": _intervals(rows, "coupling") if len(rows) > _FIRST_ROWS else None,
+        "first": intervals(rows[:_FIRST_ROWS], "coupling"),
+        "more": intervals(rows, "coupling") if len(rows) > _FIRST_ROWS else None,
     }
 
 
 def field_intervals(record: Record, convention: Convention) -> dict[str, Any]:
     rows = sorted(rows_of(field_table(record, convention)), key=lambda row: -row["field"])
     if len(rows) <= _FIRST_ROWS + 4:
-        return {"first": _intervals(rows, "field"), "more": None}
+        return {"first": intervals(rows, "field"), "more": None}
     return {"first": _extremes(rows, _FIRST_ROWS), "more": _extremes(rows, _MOST_ROWS)}
 
 
 def _extremes(rows: list[dict[str, Any]], most: int) -> dict[str, Any]:
     if len(rows) <= most:
-        return _intervals(rows, "field")
-    kept = _intervals(rows[: most // 2] + rows[-most // 2 :], "field")
+        return intervals(rows, "field")
+    kept = intervals(rows[: most // 2] + rows[-most // 2 :], "field")
     return {**kept, "gap_after": most // 2, "gap": len(rows) - most}
 
 
-def _intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
+def intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
     """Places are percentages along an axis that includes zero."""
     if not rows:
         return {"rows": []}
@@ -77,6 +77,7 @@ def _intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
             for row, value, error in zip(rows, values, errors, strict=True)
         ],
         "with_errors": "standard_error" in rows[0],
+        "with_probabilities": "probability" in rows[0],
         "zero": place(0),
         "ticks": [(place(tick), brief(tick)) for tick in round_ticks(low, high, 4)],
     }

@@ -16,8 +16,13 @@ def signed(value: float, decimals: int) -> str:
 
 
 def brief(value: float, digits: int = 3) -> str:
-    text = f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+    text = f"{value:,.0f}" if 10**digits - 0.5 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
     return text.replace("-", "−")
+
+
+def chance(probability: float) -> str:
+    """Never rounded to a certainty."""
+    return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def round_ticks(low: float, high: float, most: int = 5) -> list[float]:

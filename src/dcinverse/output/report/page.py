@@ -16,8 +16,9 @@ from dcinverse.inference.registry import METHODS
 from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, overview_of
 from dcinverse.output.record import Record
 from dcinverse.output.report.checks import SIDE, check_panels
+from dcinverse.output.report.evidence import sorted_pairs
 from dcinverse.output.report.intervals import edge_intervals, field_intervals
-from dcinverse.output.report.numbers import brief, signed
+from dcinverse.output.report.numbers import brief, chance, signed
 from dcinverse.output.report.pictures import MOST_SIDE_BY_SIDE, matrix_picture, network_picture
 from dcinverse.output.tables import MAX_UNJUDGED_EDGES
 from dcinverse.version import __version__
@@ -28,7 +29,7 @@ _LONGEST_VALUE = 300
 def render_report(record: Record, convention: Convention, *, command: str | None = None) -> str:
     overview = overview_of(record)
     n = len(record.names)
-    matrix = matrix_picture(overview, convention.scale, record.supported)
+    matrix = matrix_picture(overview, convention.scale, record.uncertainty)
     checks = [] if record.goodness is None else check_panels(record.goodness)
     return (
         _environment()
@@ -46,6 +47,7 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             network=network_picture(overview, convention.scale, matrix["height"]),
             matrix=matrix,
             edges=edge_intervals(record, overview, convention),
+            evidence=sorted_pairs(record, convention),
             fields=field_intervals(record, convention),
             checks=checks,
             verdict=verdict(record.goodness),
@@ -67,7 +69,12 @@ def _environment() -> Environment:
         finalize=_printable,
     )
     environment.filters.update(
-        counted=counted, brief=brief, listing=listing, shortened=shortened, signed=signed
+        counted=counted,
+        brief=brief,
+        chance=chance,
+        listing=listing,
+        shortened=shortened,
+        signed=signed,
     )
     environment.globals.update(version=__version__, side=SIDE, positive=POSITIVE, negative=NEGATIVE)
     return environment

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dcinverse.base.model import Booleans
+from dcinverse.base.model import Uncertainty
 from dcinverse.base.text import short_labels, text_width
 from dcinverse.output.plots.layout import lay_out
 from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, Overview
+from dcinverse.output.report.evidence import standing
 from dcinverse.output.report.numbers import decimals_for, signed
 
 # Up to this many variables, the two pictures sit side by side.
@@ -62,7 +63,9 @@ def network_picture(overview: Overview, scale: int, matrix_height: int) -> dict[
     }
 
 
-def matrix_picture(overview: Overview, scale: int, supported: Booleans | None) -> dict[str, Any]:
+def matrix_picture(
+    overview: Overview, scale: int, uncertainty: Uncertainty | None
+) -> dict[str, Any]:
     n = len(overview.names)
     width = _HALF_PAGE if n <= MOST_SIDE_BY_SIDE else _PAGE
     font = min(12.5 if n <= MOST_SIDE_BY_SIDE else 11.5, 0.8 * width / n)
@@ -81,7 +84,7 @@ def matrix_picture(overview: Overview, scale: int, supported: Booleans | None) -
         "labels": labels,
         "shades": _shades(overview),
         "blocks": _blocks(overview),
-        "cells": _cells(overview, scale, supported) if n <= _MOST_WITH_TOOLTIPS else [],
+        "cells": _cells(overview, scale, uncertainty) if n <= _MOST_WITH_TOOLTIPS else [],
         "with_values": cell >= 27,
         "with_all_values": cell >= 40,
         "limit": signed(scale * overview.limit, decimals_for(scale * overview.limit))[1:],
@@ -113,7 +116,7 @@ def _blocks(overview: Overview) -> list[dict[str, Any]]:
     return blocks
 
 
-def _cells(overview: Overview, scale: int, supported: Booleans | None) -> list[dict[str, Any]]:
+def _cells(overview: Overview, scale: int, uncertainty: Uncertainty | None) -> list[dict[str, Any]]:
     decimals = decimals_for(scale * overview.limit)
     spins, couplings = overview.spins, overview.couplings
     return [
@@ -121,7 +124,7 @@ def _cells(overview: Overview, scale: int, supported: Booleans | None) -> list[d
             "row": i,
             "column": j,
             "value": signed(scale * couplings[i, j], decimals),
-            "edge": supported is not None and supported[spins[i], spins[j]],
+            "standing": standing(uncertainty, spins[i], spins[j]),
             "dark": abs(couplings[i, j]) > 0.65 * overview.limit,
         }
         for i, j in np.argwhere(couplings).tolist()
