@@ -15,7 +15,7 @@ def test_rows_of_the_matrix_and_of_the_fields_follow_their_labels():
     network, matrix, fields, _ = figure.axes
     names = [label.get_text() for label in matrix.get_yticklabels()]
     expected = fit.couplings_frame(convention="01").loc[names, names]
-    np.testing.assert_array_equal(matrix.images[0].get_array(), expected)
+    np.testing.assert_array_equal(matrix.collections[0].get_array(), expected)
     dots = fields.collections[-1].get_offsets()
     np.testing.assert_array_equal(dots[:, 0], fit.fields_frame(convention="01").field[names])
     assert len(network.collections[0].get_segments()) == 2

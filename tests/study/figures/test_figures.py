@@ -1,24 +1,30 @@
 import io
 
 import numpy as np
+import pandas as pd
+import pytest
 from matplotlib.figure import Figure
 from tallies import tally
 
 from dcinverse.inference.registry import METHODS
 from dcinverse.output.plots.style import look_of
 from dcinverse.study.evaluation import Point
-from dcinverse.study.figures.curves import Curve, best_of, draw_curve, scale_errors
+from dcinverse.study.figures.curves import best_of, curves_of, draw_curve, scale_errors
 from dcinverse.study.figures.figures import Layout, Panel, draw_figure
+from dcinverse.study.figures.means import means_table
 
 
 def curve(*tallies):
-    return Curve.through(dict(enumerate(tallies)), "delta_j")
+    means = means_table({Point("a", "dc", beta, 0): tally for beta, tally in enumerate(tallies)})
+    return curves_of(means, "beta", "delta_j")
 
 
 def figure_of(summary, title="", quick=False, **layout):
     names = list(dict.fromkeys(point.method for point in summary))
     methods = {name: {"label": name, "place": 0} for name in names}
-    figure = draw_figure(summary, [Panel("a", title, 10, names)], Layout(**layout), methods, quick)
+    figure = draw_figure(
+        means_table(summary), [Panel("a", title, 10, names)], Layout(**layout), methods, quick
+    )
     figure.savefig(io.BytesIO(), dpi=30)
     return figure
 
@@ -39,9 +45,20 @@ def test_the_line_rules_of_the_paper():
     assert reach(line for line in axes.lines if line.is_dashed()) == {1, 2, 3}
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_band_is_one_standard_error_wide_and_never_bridges_a_gap():
+    axes = Figure().subplots()
+    points = curve(tally(1), tally(2), tally(9, physical=0), tally(4)).assign(error=0.25)
+    draw_curve(axes, points, look_of("dc", 0))
+    band, bar = ({*map(tuple, shape.get_paths()[0].vertices)} for shape in axes.collections)
+    assert band == {(0, 0.75), (0, 1.25), (1, 1.75), (1, 2.25)}
+    assert bar == {(3, 3.75), (3, 4.25)}
+    assert axes.lines[0].get_xydata().tolist() == [[0, 1], [1, 2]]
+
+
 def test_a_diverging_method_does_not_flatten_the_others():
     axes = Figure().subplots()
-    scale_errors(axes, [curve(tally(0.1), tally(0.9)), curve(tally(1), tally(1e9))], False)
+    scale_errors(axes, pd.Series([0.1, 0.9, 1, 1e9]), False)
     to_axes = axes.transData + axes.transAxes.inverted()
     low, high = to_axes.transform([(0, 0.1), (0, 0.9)])[:, 1]
     assert high - low > 0.15
@@ -49,7 +66,8 @@ def test_a_diverging_method_does_not_flatten_the_others():
 
 def test_the_best_of_several_ignores_those_that_are_not_always_physical():
     rivals = [curve(tally(3), tally(1)), curve(tally(2), tally(0.5, physical=9))]
-    assert best_of(rivals, highest=False).mean.tolist() == [2, 1]
+    assert best_of(pd.concat(rivals), highest=False).y.tolist() == [2, 1]
+    assert best_of(pd.concat(rivals), highest=True).y.tolist() == [3, 1]
 
 
 def test_every_method_has_its_own_colour_and_marker():

@@ -1,9 +1,10 @@
 """A fit on one figure: its network, its couplings and its fields."""
 
 import numpy as np
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.patheffects import withStroke
@@ -19,7 +20,7 @@ from dcinverse.output.tables import field_table
 
 _INK = "#3c4856"
 _POINTS_PER_PIXEL = 0.72
-_DIVERGING = LinearSegmentedColormap.from_list("couplings", [NEGATIVE, "white", POSITIVE], N=255)
+_DIVERGING = sns.blend_palette([NEGATIVE, "white", POSITIVE], as_cmap=True).resampled(255)
 
 
 def plot_fit(record: Record, *, convention: str = "pm1") -> Figure:
@@ -76,22 +77,30 @@ def _draw_matrix(
 ) -> None:
     limit = convention.scale * overview.limit
     values = convention.scale * overview.couplings
-    image = axes.imshow(
-        values, cmap=_DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="none"
+    extend = "both" if np.abs(values).max() > limit else "neither"
+    sns.heatmap(
+        values,
+        vmin=-limit,
+        vmax=limit,
+        cmap=_DIVERGING,
+        cbar_kws={"shrink": 0.6, "pad": 0.02, "aspect": 30, "extend": extend},
+        xticklabels=False,
+        yticklabels=False,
+        rasterized=True,
+        ax=axes,
     )
     for group in range(overview.groups.max() + 1):
         members = np.flatnonzero(overview.groups == group)
-        corner, size = (members[0] - 0.5, members[0] - 0.5), len(members)
+        corner, size = (members[0], members[0]), len(members)
         axes.add_patch(Rectangle(corner, size, size, fill=False, ec=_INK, linewidth=0.6))
+    # Not through seaborn, which would lay the names out before they have their fonts.
     labels = [lettering.spelt(label) for label in short_labels(overview.names, 10)]
-    axes.set_xticks(range(len(labels)), labels, rotation=90, **lettering.style(font))
-    axes.set_yticks(range(len(labels)), labels, **lettering.style(font))
+    middles = np.arange(len(labels)) + 0.5
+    axes.set_xticks(middles, labels, rotation=90, **lettering.style(font))
+    axes.set_yticks(middles, labels, rotation=0, **lettering.style(font))
     axes.tick_params(length=0)
+    axes.spines[:].set_visible(True)
     axes.set_title("Couplings")
-    clipped = np.abs(values).max() > limit
-    axes.figure.colorbar(
-        image, ax=axes, shrink=0.6, pad=0.02, aspect=30, extend="both" if clipped else "neither"
-    )
 
 
 def _draw_fields(axes: Axes, record: Record, overview: Overview, convention: Convention) -> None:

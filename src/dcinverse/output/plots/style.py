@@ -50,7 +50,9 @@ class Look:
     @property
     def points(self) -> dict[str, Any]:
         face = self.color if self.filled else "none"
-        return {**self.line, "marker": self.marker, "markerfacecolor": face}
+        # Seaborn would give markers a white edge, which hides those that are only an outline.
+        colors = {"markerfacecolor": face, "markeredgecolor": self.color}
+        return {**self.line, "marker": self.marker, **colors}
 
 
 # From the palettes of Okabe and Ito, and of Paul Tol, which the colour-blind can tell apart.

@@ -1,15 +1,12 @@
 """Curves of a mean against β or M, by the paper's line rules, on axes that suit them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-
 import numpy as np
+import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
-from dcinverse.base.model import Booleans, Floats
 from dcinverse.output.plots.style import Look
-from dcinverse.study.evaluation import Tally
 
 UNMIXED_COLOR = "0.91"
 DASHES = (0, (3, 1.5))
@@ -17,57 +14,52 @@ DASHES = (0, (3, 1.5))
 _HIGHEST_ERROR = 1e3
 
 
-@dataclass(frozen=True)
-class Curve:
-    """`mean` is NaN where the method is not shown; `complete` is where it is always physical."""
-
-    x: Floats
-    mean: Floats
-    error: Floats
-    complete: Booleans
-
-    @classmethod
-    def through(cls, tallies: Mapping[float, Tally], metric: str) -> "Curve":
-        points = list(tallies.values())
-        return cls(
-            np.array(list(tallies), dtype=float),
-            np.array([t.metrics[metric].mean if t.shown else np.nan for t in points]),
-            np.array([t.metrics[metric].standard_error for t in points]),
-            np.array([t.physical == t.instances for t in points]),
-        )
-
-    def up_to(self, limit: float) -> "Curve":
-        kept = self.x <= limit
-        return Curve(self.x[kept], self.mean[kept], self.error[kept], self.complete[kept])
+def curves_of(means: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
+    """`y` is NaN where a method is not shown; `complete` is where it is always physical."""
+    return means[["method"]].assign(
+        x=means[x],
+        y=means[metric].where(means.shown),
+        error=means[f"{metric}_error"].fillna(0),
+        complete=means.physical == means.instances,
+    )
 
 
-def best_of(curves: Sequence[Curve], highest: bool) -> Curve:
+def best_of(curves: pd.DataFrame, highest: bool) -> pd.DataFrame:
     """At each point, the best of the curves that are always physical there."""
-    means = np.array([np.where(curve.complete, curve.mean, np.nan) for curve in curves])
-    losses = np.nan_to_num(-means if highest else means, nan=np.inf)
-    best = (losses.argmin(axis=0), np.arange(means.shape[1]))
-    errors = np.array([curve.error for curve in curves])
-    return Curve(curves[0].x, means[best], errors[best], ~np.isnan(means[best]))
+    ranked = curves.assign(y=curves.y.where(curves.complete))
+    ranked = ranked.sort_values(["x", "y"], ascending=[True, not highest])
+    return ranked.drop_duplicates("x")
 
 
-def draw_curve(axes: Axes, curve: Curve, look: Look) -> None:
-    """Dots and a line where always physical; a dashed line alone where mostly; else nothing."""
-    full = np.where(curve.complete, curve.mean, np.nan)
-    axes.plot(curve.x, full, **look.points)
-    axes.vlines(curve.x, full - curve.error, full + curve.error, linewidth=0.6, **look.line)
-    partial = ~curve.complete & ~np.isnan(curve.mean)
-    for k in np.flatnonzero(partial[:-1] | partial[1:]):
-        axes.plot(curve.x[k : k + 2], curve.mean[k : k + 2], linestyle=DASHES, **look.line)
-    neighbours = np.pad(~np.isnan(curve.mean), 1)
-    alone = partial & ~neighbours[:-2] & ~neighbours[2:]
+def draw_curve(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
+    """Dots, a line and a band where always physical; a dashed line alone where mostly."""
+    shown = curve.y.notna()
+    full, partial = shown & curve.complete, shown & ~curve.complete
+    for _, run in curve[full].groupby((~full).cumsum()):
+        # Seaborn is given the mean and a standard error to each side, never the fits themselves.
+        sns.lineplot(
+            pd.concat(run.assign(y=run.y + side * run.error) for side in (-1, 0, 1)),
+            x="x",
+            y="y",
+            estimator="median",
+            errorbar=("pi", 100),
+            err_style="band" if len(run) > 1 else "bars",
+            err_kws={"linewidth": 0, "alpha": 0.13} if len(run) > 1 else {},
+            ax=axes,
+            **look.points,
+        )
+    for k in np.flatnonzero(partial | partial.shift(-1, fill_value=False)):
+        axes.plot(curve.x.iloc[k : k + 2], curve.y.iloc[k : k + 2], linestyle=DASHES, **look.line)
+    alone = partial & curve.y.shift(1).isna() & curve.y.shift(-1).isna()
     if alone.any():
-        axes.plot(curve.x[alone], curve.mean[alone], "_", markersize=6, **look.line)
+        axes.plot(curve.x[alone], curve.y[alone], "_", markersize=6, **look.line)
+    axes.set(xlabel="", ylabel="")
 
 
-def shade_unmixed(axes: Axes, tallies: Mapping[float, Tally]) -> bool:
+def shade_unmixed(axes: Axes, means: pd.DataFrame, against: str) -> bool:
     """Shade the points at which some chain has not mixed; tell whether there are any."""
-    unmixed = np.array([tally.mixed < tally.instances for tally in tallies.values()])
-    x = np.array(list(tallies))
+    points = means.drop_duplicates(against)
+    x, unmixed = points[against].to_numpy(), (points.mixed < points.instances).to_numpy()
     low, high = axes.get_xlim()
     edges = np.concatenate([[low], (x[1:] + x[:-1]) / 2, [high]])
     changes = np.flatnonzero(np.diff(np.pad(unmixed, 1)))
@@ -77,14 +69,13 @@ def shade_unmixed(axes: Axes, tallies: Mapping[float, Tally]) -> bool:
     return bool(unmixed.any())
 
 
-def scale_errors(axes: Axes, curves: Sequence[Curve], logarithmic: bool) -> None:
+def scale_errors(axes: Axes, errors: pd.Series, logarithmic: bool) -> None:
     """Set the y axis so that a method that diverges does not flatten the others.
 
     Where errors grow large, a linear axis bends smoothly into a logarithmic one. A thin line
     marks an error of 1, that of answering zero.
     """
-    means = np.concatenate([curve.mean for curve in curves])
-    means = means[means > 0]
+    means = errors[errors > 0]
     if not means.size:
         return
     top = min(means.max(), max(_HIGHEST_ERROR, 100 * means.min()))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from string import ascii_lowercase
 from typing import Any, Literal
 
-import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,12 +16,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from dcinverse.output.plots.style import PAGE_WIDTH, Look, as_text, look_of
-from dcinverse.study.evaluation import Summary, Tally
 from dcinverse.study.figures.curves import (
     DASHES,
     UNMIXED_COLOR,
-    Curve,
     best_of,
+    curves_of,
     draw_curve,
     scale_errors,
     shade_unmixed,
@@ -68,21 +67,29 @@ class Cell:
     samples: int | None = None
     lowest: bool = False
 
+    @property
+    def x(self) -> str:
+        return "beta" if self.beta is None else "samples"
+
+    def rows_of(self, means: pd.DataFrame) -> pd.DataFrame:
+        fixed = means.samples == self.samples if self.beta is None else means.beta == self.beta
+        return means[fixed & (means.experiment == self.panel.name)]
+
 
 def draw_figure(
-    summary: Summary,
+    means: pd.DataFrame,
     panels: Sequence[Panel],
     layout: Layout,
     methods: Mapping[str, Mapping[str, Any]],
     quick: bool,
 ) -> Figure:
     """`methods` gives each one's label, and its place among all the methods of the config."""
-    rows = _arrange(summary, panels, layout)
+    rows = _arrange(means, panels, layout)
     n_columns = max(map(len, rows))
     height = len(rows) * (2.3 if n_columns <= 2 else 1.9 if len(rows) <= 2 else 1.35) + 0.6
     figure = Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
     grid = figure.add_gridspec(len(rows), n_columns)
-    painter = _Painter(summary, layout, methods)
+    painter = _Painter(means, layout, methods)
     for r, row in enumerate(rows):
         for c, cell in enumerate(row):
             axes = figure.add_subplot(grid[r, c])
@@ -117,13 +124,13 @@ def _add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
         legend.remove()
 
 
-def _arrange(summary: Summary, panels: Sequence[Panel], layout: Layout) -> list[list[Cell]]:
+def _arrange(means: pd.DataFrame, panels: Sequence[Panel], layout: Layout) -> list[list[Cell]]:
     """Rows of cells. Panels against β stand side by side; one against M has a column a β."""
     against_beta: list[list[Cell]] = []
     rows: list[list[Cell]] = []
     for index, panel in enumerate(panels):
-        points = [point for point in summary if point.experiment == panel.name]
-        betas, sizes = sorted({p.beta for p in points}), sorted({p.samples for p in points})
+        points = means[means.experiment == panel.name]
+        betas, sizes = sorted(set(points.beta)), sorted(set(points.samples))
         letter = f"({ascii_lowercase[index % 26]}) " if len(panels) > 1 else ""
         title = letter + as_text(panel.title)
         if (layout.x or ("samples" if len(sizes) > 1 else "beta")) == "samples" and sizes[0]:
@@ -169,20 +176,20 @@ def _wrapped(title: str, width: int) -> str:
 class _Painter:
     """Paints cells, and remembers what their legend has to explain."""
 
-    summary: Summary
+    means: pd.DataFrame
     layout: Layout
     methods: Mapping[str, Mapping[str, Any]]
     looks: dict[str, Look] = field(default_factory=dict)
     guides: set[str] = field(default_factory=set)
 
     def paint(self, axes: Axes, cell: Cell) -> None:
-        curves = self._curves(cell)
-        for label, curve in curves.items():
+        means = cell.rows_of(self.means)
+        curves = self._labelled(curves_of(means, cell.x, cell.metric), cell)
+        for label, curve in curves.groupby("label", sort=False):
             draw_curve(axes, curve, self.looks[label])
-            if (~curve.complete & ~np.isnan(curve.mean)).any():
-                self.guides.add("some solutions unphysical")
-        tallies = self._tallies(cell, cell.panel.methods[0])
-        axes.update_datalim([(x, 1) for x in tallies], updatey=False)
+        if (~curves.complete & curves.y.notna()).any():
+            self.guides.add("some solutions unphysical")
+        axes.update_datalim([(x, 1) for x in curves.x], updatey=False)
         if cell.beta is None:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         else:
@@ -190,57 +197,47 @@ class _Painter:
             axes.axvline(math.comb(cell.panel.n_spins, 2), color="black", linestyle=":")
             self.guides.add("$M = N(N-1)/2$")
         axes.autoscale_view()
-        if shade_unmixed(axes, tallies):
+        if shade_unmixed(axes, means, cell.x):
             self.guides.add("some chains not mixed")
-        if all(np.isnan(curve.mean).all() for curve in curves.values()):
-            solved = any(
-                t.shown for m in cell.panel.methods for t in self._tallies(cell, m).values()
-            )
-            reason = "undefined for this model" if solved else "no physical solution"
+        if curves.y.isna().all():
+            reason = "undefined for this model" if means.shown.any() else "no physical solution"
             axes.text(0.5, 0.5, reason, ha="center", color="0.4", transform=axes.transAxes)
             axes.set_yticks([])
         elif cell.metric != "auc":
             scale = self.layout.scale or ("linear" if cell.samples == 0 else "log")
-            scale_errors(axes, list(curves.values()), scale == "log")
+            scale_errors(axes, curves.y, scale == "log")
             if self.layout.insets_below and cell.beta is None:
-                self._paint_inset(axes, curves, self.layout.insets_below)
+                self._paint_inset(axes, curves[curves.x <= self.layout.insets_below])
 
     def legend(self) -> dict[str, Artist]:
         lines = {label: Line2D([], [], **look.points) for label, look in self.looks.items()}
         return lines | {label: guide for label, guide in _GUIDES.items() if label in self.guides}
 
-    def _tallies(self, cell: Cell, method: str) -> dict[float, Tally]:
-        return {
-            point.beta if cell.beta is None else point.samples: tally
-            for point, tally in self.summary.items()
-            if (point.experiment, point.method) == (cell.panel.name, method)
-            and (point.samples == cell.samples or point.beta == cell.beta)
-        }
-
-    def _curves(self, cell: Cell) -> dict[str, Curve]:
-        every = {m: Curve.through(self._tallies(cell, m), cell.metric) for m in cell.panel.methods}
-        curves = {}
-        pooled = [every.pop(method) for method in self.layout.best_of if method in every]
-        if pooled:
+    def _labelled(self, curves: pd.DataFrame, cell: Cell) -> pd.DataFrame:
+        """In the order of the legend, with the methods of `best_of` merged into one curve."""
+        parts = []
+        if (pooled := curves.method.isin(self.layout.best_of)).any():
             label = as_text(self.layout.best_label)
             self.looks[label] = _BEST
-            curves[label] = best_of(pooled, highest=cell.metric == "auc")
-        for method, curve in every.items():
+            parts.append(best_of(curves[pooled], cell.metric == "auc").assign(label=label))
+        for method in cell.panel.methods:
+            if method in self.layout.best_of:
+                continue
             label = as_text(self.layout.labels.get(method, self.methods[method]["label"]))
             look = look_of(method, self.methods[method]["place"])
             if self.looks.get(label, look) != look:
                 label = f"{label} ({method})"
-            self.looks[label], curves[label] = look, curve
-        return curves
+            self.looks[label] = look
+            parts.append(curves[curves.method == method].assign(label=label))
+        return pd.concat(parts)
 
-    def _paint_inset(self, axes: Axes, curves: Mapping[str, Curve], limit: float) -> None:
+    def _paint_inset(self, axes: Axes, curves: pd.DataFrame) -> None:
         """The high-temperature end on a log scale, in the corner that rising curves leave free."""
-        parts = {label: curve.up_to(limit) for label, curve in curves.items()}
-        if not any((part.mean > 0).any() for part in parts.values()):
+        if not (curves.y > 0).any():
             return
         inset = axes.inset_axes((0.09, 0.62, 0.22, 0.37))
-        for label, part in parts.items():
-            draw_curve(inset, part, self.looks[label])
+        for label, curve in curves.groupby("label", sort=False):
+            draw_curve(inset, curve, self.looks[label])
         for line in inset.lines:
             line.set(markersize=2.2, linewidth=0.7)
         inset.set_yscale("log")
