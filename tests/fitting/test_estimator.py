@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
+from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dcinverse as dci
 
@@ -101,12 +103,48 @@ def test_samples_look_like_the_training_data():
     np.testing.assert_array_equal(drawn, estimator.sample(4000, random_state=1))
 
 
+@pytest.mark.parametrize("source", [np.random.RandomState, np.random.default_rng])
+def test_a_random_state_repeats_when_renewed_and_moves_on_when_shared(source):
+    estimator, shared = dci.IsingEstimator("dc").fit(SPINS), source(3)
+    first, second, again = (
+        estimator.sample(50, random_state=r) for r in (shared, shared, source(3))
+    )
+    np.testing.assert_array_equal(first, again)
+    assert (first != second).any()
+
+
+def test_a_column_that_is_set_aside_is_passed_on_and_not_scored():
+    frame = pd.DataFrame(SPINS, columns=list("abcde"))
+    frame.insert(2, "person", np.arange(len(frame)) // 3)
+    estimator = clone(dci.IsingEstimator(cluster="person")).fit(frame)
+    assert estimator.result_.options["cluster"] == "person"
+    expected = brute_score(estimator.result_.model, SPINS[:20])
+    assert estimator.score(frame[:20]) == pytest.approx(expected)
+
+
+def test_names_of_features_are_those_of_the_latest_fit():
+    estimator = dci.IsingEstimator("dc").fit(pd.DataFrame(SPINS, columns=list("abcde")))
+    assert estimator.feature_names_in_.tolist() == list("abcde")
+    assert not hasattr(estimator.fit(SPINS), "feature_names_in_")
+
+
+# The checks' data are not binary, so they need a threshold.
+with warnings.catch_warnings(action="ignore"):  # That it is no subclass of BaseEstimator.
+    every_check = parametrize_with_checks([dci.IsingEstimator("dc", threshold="median")])
+
+
+@every_check
+@pytest.mark.filterwarnings("ignore::dcinverse.DcinverseWarning")
+def test_the_checks_of_scikit_learn(estimator, check):
+    check(estimator)
+
+
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
         (lambda e: clone(e).score(SPINS), "not fitted"),
         (lambda e: e.set_params(metod="pl"), "Did you mean 'method'"),
-        (lambda e: e.score(SPINS[:, :4]), "4 columns, but the training data had 5"),
+        (lambda e: e.score(SPINS[:, :4]), "X has 4 features, but .* is expecting 5"),
         (lambda e: e.score((SPINS + 1) // 2), "column s1 holds 0"),
         (lambda e: e.fit("data.csv"), "use dcinverse.fit"),
     ],

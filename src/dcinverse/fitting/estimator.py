@@ -11,6 +11,8 @@ from dcinverse.fitting.fit import fit
 from dcinverse.reading.codebook import Codebook
 from dcinverse.reading.options import ReadOptions
 
+RandomState = int | np.random.RandomState | np.random.Generator | None
+
 
 @dataclass(eq=False, repr=False)
 class IsingEstimator:
@@ -29,9 +31,14 @@ class IsingEstimator:
     threshold: float | str | None = None
     positive: Any = None
     missing: Any = None
+    fdr: float | None = None
+    cluster: Any = None
+    sampling_weights: Any = None
+    covariates: Any = None
 
     def fit(self, X: Any, y: None = None, sample_weight: Any = None) -> Self:
         """`X` has a row for each sample, which counts `sample_weight` times. `y` is ignored."""
+        X = _rows(X, fewest=2)
         options = {name: value for name, value in self.get_params().items() if value is not None}
         options["transpose"] = False
         reading = {o.name: options[o.name] for o in fields(ReadOptions) if o.name in options}
@@ -39,6 +46,10 @@ class IsingEstimator:
         self.result_, self._codebook = fit(X, weights=sample_weight, **options), codebook
         self.couplings_, self.fields_ = self.result_.couplings, self.result_.fields
         self.n_features_in_ = len(codebook.headings)
+        if hasattr(X, "columns") and all(isinstance(name, str) for name in X.columns):
+            self.feature_names_in_ = np.array(list(X.columns), dtype=object)
+        else:
+            vars(self).pop("feature_names_in_", None)
         return self
 
     def score(self, X: Any, y: None = None, sample_weight: Any = None) -> float:
@@ -48,6 +59,14 @@ class IsingEstimator:
         variable's mean when the rest of its row is.
         """
         self._require_fit()
+        X = _rows(X, fewest=1)
+        # Named columns are matched by name, and others by position.
+        shape: tuple[int, ...] = () if hasattr(X, "columns") else np.shape(X)
+        if len(shape) == 2 and shape[1] != self.n_features_in_:
+            raise InputError(
+                f"X has {shape[1]} features, but {type(self).__name__} is expecting "
+                f"{self.n_features_in_} features as input: the columns of the training data."
+            )
         spins = self._codebook.encode(X)
         seen = spins != 0
         local = np.where(seen, spins, self._codebook.means) @ self.couplings_ + self.fields_
@@ -59,11 +78,13 @@ class IsingEstimator:
             raise InputError("there is no value to score.")
         return float(-(weights @ losses) / total)
 
-    def sample(self, n_samples: int = 1, *, random_state: int | None = None) -> np.ndarray:
+    def sample(self, n_samples: int = 1, *, random_state: RandomState = None) -> np.ndarray:
         """New rows: in the two numbers of the training data, such as 0 and 1, or else as ±1."""
         from dcinverse.statistics.sampling import sample
 
         self._require_fit()
+        if isinstance(random_state, np.random.RandomState | np.random.Generator):
+            random_state = int.from_bytes(random_state.bytes(8))
         return self._codebook.decode(sample(self.result_.model, n_samples, seed=random_state))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
@@ -95,3 +116,28 @@ class IsingEstimator:
     def _require_fit(self) -> None:
         if not hasattr(self, "result_"):
             raise InputError("this IsingEstimator is not fitted yet. Call fit(X) first.")
+
+
+def _rows(X: Any, fewest: int) -> Any:
+    """Refuse what scikit-learn's own estimators do, in the words that its checks look for."""
+    if hasattr(X, "tocsr"):
+        X = X.tocsr()
+    elif hasattr(X, "__array__") and not hasattr(X, "shape"):
+        X = np.asarray(X)
+    try:
+        shape = np.shape(X)
+    except ValueError:
+        raise InputError("the rows of X are not all of one length.") from None
+    if getattr(getattr(X, "dtype", None), "kind", "") == "c":
+        raise InputError("Complex data not supported: X must be binary, or real with a threshold.")
+    # A structured array is flat, but has columns.
+    if len(shape) == 1 and not getattr(getattr(X, "dtype", None), "names", None):
+        raise InputError("X is flat. Reshape your data to a row for each sample.")
+    if len(shape) == 2:
+        for size, least, unit in [(shape[1], 1, "feature"), (shape[0], fewest, "sample")]:
+            if size < least:
+                raise InputError(
+                    f"X has {size} {unit}(s) (shape={shape}) "
+                    f"while a minimum of {least} is required."
+                )
+    return X
