@@ -11,7 +11,7 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - openpyxl >=3.1
-  - pandas >=2.2
+  - pandas >=2.2.2
   - pyarrow >=16.0
   - pyreadstat >=1.3
   - python-calamine >=0.4

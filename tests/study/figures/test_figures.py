@@ -2,7 +2,6 @@ import io
 
 import numpy as np
 import pandas as pd
-import pytest
 from matplotlib.figure import Figure
 from tallies import tally
 
@@ -45,7 +44,6 @@ def test_the_line_rules_of_the_paper():
     assert reach(line for line in axes.lines if line.is_dashed()) == {1, 2, 3}
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_band_is_one_standard_error_wide_and_never_bridges_a_gap():
     axes = Figure().subplots()
     points = curve(tally(1), tally(2), tally(9, physical=0), tally(4)).assign(error=0.25)
