@@ -13,7 +13,7 @@ dependencies:
   - openpyxl >=3.1
   - pandas >=2.2.2
   - pyarrow >=16.0
-  - pyreadstat >=1.3
+  - pyreadstat >=1.3.3
   - python-calamine >=0.4
   - rdata >=1.0
   - rich >=13.7
