@@ -74,6 +74,16 @@ class Chains:
     def states(self, spins: Spins) -> None:
         self._spins[:, : self._used] = spins.T
 
+    def sweep_at(self, beta: float, fields: Floats) -> Floats:
+        """One sweep with the couplings scaled by `beta` > 0, under these fields, which both stay.
+
+        Gives spins × 16 lanes, as a view that the next sweep overwrites.
+        """
+        self._scales[:] = beta * 2 / np.log(2)
+        self._tables[-1][:] = fields / beta
+        self._run(np.empty((0, 1, 0), np.int8), 0, 1, 1)
+        return self._spins
+
     def advance(self, sweeps: int) -> None:
         with progress("Sampling", sweeps) as advance:
             for done in range(0, sweeps, self._sweeps_per_call):

@@ -1,11 +1,16 @@
 """Samples of a model, with a verdict on whether the chains mixed."""
 
 import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
 from dcinverse.base.limits import MAX_SAMPLED_VALUES
 from dcinverse.base.model import Ising, Spins
 from dcinverse.base.simd import LANES
+from dcinverse.statistics.conditioning import conditioned, held_spins, model_and_names
 from dcinverse.statistics.gibbs import Chains
 from dcinverse.statistics.mixing import Mixing, diagnose
 
@@ -22,14 +27,27 @@ def sample(
     seed: int | None = None,
     thin: int = 100,
     burn_in: int | None = None,
+    given: Mapping[Any, Any] | None = None,
 ) -> Spins:
     """Draw `n_samples` × N spins (int8, ±1) from 16 Gibbs chains, listed one chain after another.
 
     `thin` sweeps separate two samples. `burn_in` sweeps come before the first: by default
     ten times `thin`, and at least 1,000. A `DcinverseWarning` gives the autocorrelation time
     where it is long, and says if the chains have not mixed.
+
+    `given` holds variables fixed, as in `{0: 1, 3: -1}`; 0 or False also means −1. With a `Fit` in
+    place of the model, its keys may be names.
     """
-    spins, mixing = sample_and_diagnose(model, n_samples, seed=seed, thin=thin, burn_in=burn_in)
+    model, names = model_and_names(model)
+    held = held_spins(given, model.n_spins, names)
+    n_samples = _checked_count(n_samples, model.n_spins)
+    if held.all():
+        return np.tile(held, (n_samples, 1))
+    free = conditioned(model, held) if held.any() else model
+    spins, mixing = sample_and_diagnose(free, n_samples, seed=seed, thin=thin, burn_in=burn_in)
+    if held.any():
+        drawn, spins = spins, np.tile(held, (n_samples, 1))
+        spins[:, held == 0] = drawn
     time = f"autocorrelation time is {mixing.autocorrelation_time:.3g} samples"
     if not mixing.mixed:
         message = (
@@ -51,17 +69,20 @@ def sample_and_diagnose(
     thin: int = 100,
     burn_in: int | None = None,
 ) -> tuple[Spins, Mixing]:
-    if not isinstance(model, Ising):
-        raise InputError(f"expected an Ising model, such as fit.model, not {type(model).__name__}.")
-    n_samples, thin = whole_number(n_samples, "n_samples", 1), whole_number(thin, "thin", 1)
+    n_samples, thin = _checked_count(n_samples, model.n_spins), whole_number(thin, "thin", 1)
     burn_in = max(1000, 10 * thin) if burn_in is None else whole_number(burn_in, "burn_in", 0)
-    if n_samples * model.n_spins > MAX_SAMPLED_VALUES:
-        raise InputError(
-            f"{n_samples:,} samples of {model.n_spins:,} spins pass the limit of "
-            f"{MAX_SAMPLED_VALUES:,} values. Draw them in parts, with a seed for each."
-        )
     chains = Chains.independent(model, None if seed is None else whole_number(seed, "seed", 0))
     chains.advance(burn_in)
     share = -(-n_samples // LANES)
     drawn = chains.draw(max(share, _SHORTEST_CHAIN), thin)
     return drawn[:, -share:].reshape(-1, model.n_spins)[:n_samples], diagnose(model, drawn)
+
+
+def _checked_count(n_samples: int, n_spins: int) -> int:
+    n_samples = whole_number(n_samples, "n_samples", 1)
+    if n_samples * n_spins > MAX_SAMPLED_VALUES:
+        raise InputError(
+            f"{n_samples:,} samples of {n_spins:,} spins pass the limit of "
+            f"{MAX_SAMPLED_VALUES:,} values. Draw them in parts, with a seed for each."
+        )
+    return n_samples
