@@ -1,0 +1,1 @@
+"""Whether the couplings of several groups differ, whatever their fields do."""

@@ -1,0 +1,174 @@
+"""A test for any difference in couplings, which fits no network.
+
+If groups differ only in their fields, the log-odds of a row's group are linear in its spins; a
+difference in the coupling of i and j adds a term in s_i s_j. So the group is regressed on the
+spins, and each product gets a score. Their null distribution comes from drawing each row's group
+afresh from that regression or, for clusters and weights, from flipping the residuals' signs.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import log_softmax
+
+from dcinverse.analysis.comparison.rows import GroupedRows, cluster_totals
+from dcinverse.base.model import Floats
+from dcinverse.base.progress import progress
+
+_DRAWS_AT_ONCE = 250
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 20
+_WORK = 2e11
+_BLOCK_VALUES = 2**22
+_MOST_LEVERAGE = 0.9
+
+
+@dataclass(frozen=True)
+class AnyDifference:
+    """P-values of three statistics, each of which sees what the others miss.
+
+    They are the `largest` score, the sum of their squares (`spread`), and the score for all
+    couplings changing by one factor (`scale`).
+    """
+
+    largest: float
+    spread: float
+    scale: float
+    draws: int
+
+    @property
+    def p_value(self) -> float:
+        """By Bonferroni's rule."""
+        return min(1.0, 3 * min(self.largest, self.spread, self.scale))
+
+
+def any_difference(rows: GroupedRows, seed: int) -> AnyDifference:
+    scores, random = _Scores(rows), np.random.default_rng(seed)
+    observed = scores.statistics(scores.residuals[:, None])
+    work = _DRAWS_AT_ONCE * scores.residuals.size * (scores.n_features + 500)
+    rounds = int(np.clip(_WORK / work, _FEWEST_ROUNDS, _MOST_ROUNDS))
+    as_large = np.ones(3)
+    with progress("Testing", rounds) as advance:
+        for _ in range(rounds):
+            as_large += (scores.statistics(scores.drawn(random)) >= observed * (1 - 1e-6)).sum(1)
+            advance(1)
+    draws = rounds * _DRAWS_AT_ONCE
+    largest, spread, scale = (as_large / (draws + 1)).tolist()
+    return AnyDifference(largest, spread, scale, draws)
+
+
+class _Scores:
+    """Arrays have the groups on their first axis and the rows on their last."""
+
+    def __init__(self, rows: GroupedRows) -> None:
+        self.rows, self.design, self.weights = rows, rows.design(), rows.scaled_weights()
+        members = np.eye(rows.n_groups)[:, rows.groups]
+        self.chances = _group_chances(self.design, members, self.weights)
+        self.residuals = self.weights * (members - self.chances)
+        self.curvatures = _curvatures(self.chances, self.weights)
+        self.inverse = np.linalg.pinv(_hessian(self.design, self.curvatures), 1e-10, hermitian=True)
+        overlap = np.einsum("ggr->r", self.curvatures)
+        self.centred = (rows.spins - overlap @ rows.spins / overlap.sum()).astype(np.float32)
+        self.pairs = np.triu_indices(rows.spins.shape[1], 1)
+        covariance = self.centred.T * overlap @ self.centred / overlap.sum()
+        # Mean-field couplings, but for their sign.
+        self.direction = np.linalg.inv(covariance + 0.02 * np.eye(len(covariance)))[self.pairs]
+        self.n_features = len(self.direction) + 1
+        self.explained, self.scales = self._projection()
+        # A fit comes closer to its own rows than the truth does, which the draws must make up for.
+        self.stretch = self._stretch()
+        self.flipped = self.residuals * self.stretch if rows.clusters is None else self._left_out()
+
+    def statistics(self, residuals: Floats) -> Floats:
+        """The three statistics × draws, from groups × draws × rows."""
+        linear = (residuals @ self.design.astype(residuals.dtype)).transpose(1, 0, 2)
+        scores = -(linear.reshape(len(linear), -1) @ self.explained)
+        for block, features in self._features():
+            scores += residuals[..., block] @ features
+        squares = (scores * self.scales[:, None]) ** 2
+        edges, overall = squares[..., :-1], squares[..., -1]
+        return np.array([edges.max(axis=(0, 2)), edges.sum(axis=(0, 2)), overall.sum(axis=0)])
+
+    def drawn(self, random: Generator) -> Floats:
+        """Residuals as they could be if the couplings were alike."""
+        rows, stretch = self.rows, self.stretch.astype(np.float32)
+        if rows.clusters is None and rows.weights is None:
+            uniform = random.random((_DRAWS_AT_ONCE, len(stretch)), np.float32)
+            passed = uniform >= (self.chances.cumsum(axis=0) - self.chances)[:, None]
+            passed[:-1] ^= passed[1:]
+            return (passed - self.chances[:, None].astype(np.float32)) * stretch
+        signs = random.choice(np.array([-1, 1], np.float32), (_DRAWS_AT_ONCE, rows.units.max() + 1))
+        return self.flipped[:, None].astype(np.float32) * signs[:, rows.units]
+
+    def _features(self) -> Iterator[tuple[slice, Floats]]:
+        step = max(1, _BLOCK_VALUES // self.n_features)
+        for start in range(0, len(self.centred), step):
+            centred = self.centred[start : start + step]
+            products = centred[:, self.pairs[0]] * centred[:, self.pairs[1]]
+            overall = (products @ self.direction).astype(np.float32)
+            yield slice(start, start + step), np.column_stack([products, overall])
+
+    def _projection(self) -> tuple[Floats, Floats]:
+        """What the linear terms explain of each score, and one over the deviation of the rest."""
+        n_groups = self.rows.n_groups
+        shared = np.zeros((n_groups, len(self.inverse), self.n_features))
+        variances = np.zeros((n_groups, self.n_features))
+        for block, features in self._features():
+            for group, curvatures in enumerate(self.curvatures[..., block]):
+                weighted = curvatures[:, None] * self.design[block].T
+                shared[group] += weighted.reshape(-1, len(features)) @ features
+                variances[group] += curvatures[group] @ features**2
+        explained = self.inverse @ shared
+        left = variances - (shared * explained).sum(axis=1)
+        informative = left > 1e-5 * variances + 1e-9
+        return explained, informative / np.sqrt(np.where(informative, left, 1))
+
+    def _stretch(self) -> Floats:
+        n_groups, size = self.rows.n_groups, self.design.shape[1]
+        blocks = self.inverse.reshape(n_groups, size, n_groups, size)
+        leverages = np.zeros(len(self.design))
+        for g, h in np.ndindex(n_groups, n_groups):
+            reach = (self.design @ blocks[g, :, h] * self.design).sum(axis=1)
+            leverages += self.curvatures[g, h] * reach / (n_groups - 1)
+        return 1 / np.sqrt(1 - np.minimum(leverages, _MOST_LEVERAGE))
+
+    def _left_out(self) -> Floats:
+        """To first order, each cluster's residuals from a regression that did not see it."""
+        scores = (self.residuals.T[..., None] * self.design[:, None]).reshape(len(self.design), -1)
+        pulls = cluster_totals(scores, self.rows.units) @ self.inverse
+        moves = np.einsum(
+            "rgk,rk->gr", pulls.reshape(len(pulls), self.rows.n_groups, -1), self.design
+        )
+        return self.residuals + np.einsum("ghr,hr->gr", self.curvatures, moves)
+
+
+def _group_chances(design: Floats, members: Floats, weights: Floats) -> Floats:
+    """Multinomial regression, with a ridge that keeps it finite if the groups do not overlap."""
+    ridge = np.tile(np.r_[np.ones(design.shape[1] - 1), 1e-6], (len(members), 1))
+    slopes = np.zeros_like(ridge)
+
+    def loss(slopes: Floats) -> float:
+        logs = log_softmax(slopes @ design.T, axis=0)
+        return (ridge * slopes**2).sum() / 2 - (members * logs).sum(axis=0) @ weights
+
+    for _ in range(50):
+        chances = np.exp(log_softmax(slopes @ design.T, axis=0))
+        gradient = (weights * (members - chances)) @ design - ridge * slopes
+        hessian = _hessian(design, _curvatures(chances, weights)) + np.diag(ridge.ravel())
+        step = np.linalg.solve(hessian, gradient.ravel()).reshape(slopes.shape)
+        if (step * gradient).sum() < 1e-8:
+            break
+        while loss(slopes + step) > loss(slopes):
+            step /= 2
+        slopes += step
+    return chances
+
+
+def _curvatures(chances: Floats, weights: Floats) -> Floats:
+    """groups × groups × rows."""
+    return weights * chances[:, None] * (np.eye(len(chances))[..., None] - chances)
+
+
+def _hessian(design: Floats, curvatures: Floats) -> Floats:
+    return np.block([[design.T * pair @ design for pair in row] for row in curvatures])
