@@ -10,7 +10,6 @@ dependencies:
   - networkx >=3.3
   - numba >=0.61
   - numpy >=2.0
-  - openpyxl >=3.1
   - pandas >=2.2.2
   - pyarrow >=16.0
   - pyreadstat >=1.3.3

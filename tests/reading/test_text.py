@@ -295,7 +295,8 @@ def test_lists_of_items():
     listed = expected[(expected > 0).any(axis=1)]
     np.testing.assert_array_equal(parse(pairs, format="items").data.spins, listed)
     baskets = [",".join(row) for row in items]
-    np.testing.assert_array_equal(parse(baskets, format="items").data.spins, listed)
+    np.testing.assert_array_equal(parse(baskets, format="items").data.spins, expected)
+    np.testing.assert_array_equal(parse(baskets, format="items", empty_rows=False).spins, listed)
 
 
 def test_standard_input(monkeypatch):

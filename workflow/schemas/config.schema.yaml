@@ -195,7 +195,7 @@ $defs:
       ordered: {description: Whether the rows are in time order., type: boolean}
       graph: {description: "The only edges allowed: pairs of names, or a file of them."}
       # The reader's options; docs/data.md has them in full.
-      format: {description: "text, items, ace, xlsx, npy, npz, mat, hdf5 or r; by default, from the content."}
+      format: {description: "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."}
       variable: {description: "The array, data frame or sheet to read, if there are several."}
       encoding: {description: "The encoding of a text file, such as cp1251 or shift_jis."}
       delimiter: {description: "What separates values: one character, 'tab' or 'space'."}
@@ -212,6 +212,10 @@ $defs:
       positive: {description: "The value, or values, that become +1."}
       min_count: {description: "Leave out variables whose rarer value occurs less often.", type: integer}
       n_samples: {description: "The number of samples behind given moments; inf if exact."}
+      long: {description: "For a row to each sample and variable: the columns SAMPLE,VARIABLE and, if any, VALUE."}
+      bin: {description: "For spike times: the width of a bin of time, in seconds.", type: number, exclusiveMinimum: 0}
+      empty_rows: {description: "Whether empty rows are samples in which nothing is present.", type: boolean}
+      as_is: {description: "Take rows as samples and numbers as answers, whatever they look like.", type: boolean}
       cluster: {description: "The column that says which rows belong together, as to one person."}
       sampling_weights: {description: "The column of survey weights, which are not counts."}
       covariates: {description: "Columns to adjust for, such as age and sex."}

@@ -12,10 +12,19 @@ import typer
 from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import DcinverseWarning, InputError
 from dcinverse.base.text import counted
-from dcinverse.cli.flags import given_options, with_option_flags
-from dcinverse.cli.terminal import plain_endings, say, warn
+from dcinverse.cli.flags import METHOD_OPTIONS, given_options, with_option_flags
+from dcinverse.cli.terminal import plain_endings, say, show_table, warn
 from dcinverse.inference.registry import METHODS, find_method
 from dcinverse.version import __version__
+
+DataFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="Text, a spreadsheet, SPSS, Stata, SAS, R, Parquet, Feather, NumPy, MATLAB, HDF5, "
+        "NWB or a Kilosort folder; - for stdin.",
+    ),
+]
 
 app = typer.Typer(
     add_completion=False,
@@ -47,6 +56,7 @@ def _program(
 
     Examples:
       dcinverse fit answers.csv -o results
+      dcinverse inspect answers.csv
       dcinverse sample results/model.h5 -n 1000 -o synthetic.csv
       dcinverse init my-workflow
     """
@@ -56,12 +66,7 @@ def _program(
 @with_option_flags()
 def fit(
     context: typer.Context,
-    data: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE", help="CSV or other text, Excel, NumPy, MATLAB, HDF5 or R; - for stdin."
-        ),
-    ],
+    data: DataFile,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ],
@@ -114,6 +119,28 @@ def fit(
         edges = counted(len(edge_pairs(record)[0]), kind)
         say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
         say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
+
+
+@app.command()
+@with_option_flags(without=METHOD_OPTIONS)
+def inspect(data: DataFile, **flags: Any) -> None:
+    """Show how a data file is read, column by column, without fitting it.
+
+    Examples:
+      dcinverse inspect answers.csv
+      dcinverse inspect ratings.sav --threshold 2 --drop age
+    """
+    with plain_endings():
+        from dcinverse.reading.options import ReadOptions
+        from dcinverse.reading.reader import read
+        from dcinverse.reading.record import HEADINGS, shown_rows
+
+        dataset = read(data, ReadOptions(**given_options(flags)))
+        if dataset.record:
+            show_table(HEADINGS, shown_rows(dataset.record), numeric=("share of +1", "missing"))
+        say(dataset.summary)
+        for warning in dataset.warnings:
+            warn(warning)
 
 
 @app.command()

@@ -20,7 +20,7 @@ METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "effort": (float | None, "For ml on many variables: scales how long it may sample."),
 }
 
-_METAVARS = {"graph": "FILE", "variable": "NAME", "threshold": "VALUE"}
+_METAVARS = {"graph": "FILE", "variable": "NAME", "threshold": "VALUE", "bin": "SECONDS"}
 _METAVARS |= dict.fromkeys(("counts", "cluster", "sampling_weights", "group"), "COLUMN")
 # What Typer is to parse, where it has no form for the option's own type.
 _PARSED_AS: dict[Any, Any] = {

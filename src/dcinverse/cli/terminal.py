@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn, TextIO
 
@@ -19,6 +19,7 @@ _STOPS = [
 ]
 # A shell reports death by a signal as 128 plus its number, and that of a closed pipe is 13.
 _SIGNALLED, _CLOSED_PIPE = 128, 141
+_WIDEST_COLUMN = 60
 
 
 def say(message: str, label: str = "", colour: str | None = None, *, err: bool = False) -> None:
@@ -28,6 +29,21 @@ def say(message: str, label: str = "", colour: str | None = None, *, err: bool =
         typer.echo(start + "\n".join(map(legible, message.split("\n"))), err=err)
     except OSError:
         _silence(sys.stderr if err else sys.stdout)
+
+
+def show_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Collection[str] = ()
+) -> None:
+    """One line to a row, whatever the terminal's width, so that it can be searched with grep."""
+    from rich.cells import cell_len
+
+    grid = [list(map(legible, row)) for row in (headings, *rows)]
+    # One long name should not push every other row aside.
+    widths = [min(max(map(cell_len, column)), _WIDEST_COLUMN) for column in zip(*grid, strict=True)]
+    for row in (grid[0], ["-" * width for width in widths], *grid[1:]):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = zip(headings, row, gaps, strict=True)
+        say("  ".join(gap + c if name in numeric else c + gap for name, c, gap in cells).rstrip())
 
 
 def warn(message: object) -> None:

@@ -31,6 +31,7 @@ class IsingEstimator:
     threshold: float | str | None = None
     positive: Any = None
     missing: Any = None
+    as_is: bool | None = None
     fdr: float | None = None
     cluster: Any = None
     sampling_weights: Any = None
@@ -45,7 +46,7 @@ class IsingEstimator:
         codebook = Codebook.of(X, ReadOptions(**reading))
         self.result_, self._codebook = fit(X, weights=sample_weight, **options), codebook
         self.couplings_, self.fields_ = self.result_.couplings, self.result_.fields
-        self.n_features_in_ = len(codebook.headings)
+        self.n_features_in_ = codebook.n_columns
         if hasattr(X, "columns") and all(isinstance(name, str) for name in X.columns):
             self.feature_names_in_ = np.array(list(X.columns), dtype=object)
         else:

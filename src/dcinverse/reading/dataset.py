@@ -1,9 +1,14 @@
 """What the reader hands on."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dcinverse.base.model import Floats, Integers, Moments, Samples
+from dcinverse.base.errors import InputError
+from dcinverse.base.model import Floats, Integers, Moments, Samples, Spins
+from dcinverse.reading.record import HEADINGS, plain_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +27,7 @@ class Covariates:
     values: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """What a reader found: the data, the variables' names, and one line on how it read them.
 
@@ -42,3 +47,22 @@ class Dataset:
     groups: Groups | None = None
     covariates: Covariates | None = None
     ordered: bool = False
+
+    @property
+    def spins(self) -> Spins:
+        """A row for each sample: -1, +1, and 0 for a missing value."""
+        if not isinstance(self.data, Samples):
+            raise InputError("these are moments, and have no samples. They are in .data.")
+        return self.data.spins
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """What each column was taken for, what became +1 and how often, and how much is missing."""
+        import pandas as pd
+
+        rows = plain_rows(self.record or {"columns": []})
+        return pd.DataFrame(rows, columns=list(HEADINGS)).astype({"missing": "Int64"})
+
+    def __repr__(self) -> str:
+        lines = [self.summary, *(f"  warning: {warning}" for warning in self.warnings)]
+        return "\n".join([*lines, "  see: .table, .names, .spins"])

@@ -30,7 +30,7 @@ class ReadOptions:
     """
 
     format: str | None = _option(
-        "text, items, ace, xlsx, npy, npz, mat, hdf5 or r; by default, from the content."
+        "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."
     )
     variable: str | None = _option("The array, data frame or sheet to read, if there are several.")
     encoding: str | None = _option("The encoding of a text file, such as cp1251 or shift_jis.")
@@ -52,6 +52,14 @@ class ReadOptions:
     positive: tuple[str, ...] = _option("The value, or values, that become +1.", ())
     min_count: int | None = _option("Leave out variables whose rarer value occurs less often.")
     n_samples: float | None = _option("The number of samples behind given moments; inf if exact.")
+    long: tuple[str, ...] = _option(
+        "For a row to each sample and variable: the columns SAMPLE,VARIABLE and, if any, VALUE.", ()
+    )
+    bin: float | None = _option("For spike times: the width of a bin of time, in seconds.")
+    empty_rows: bool | None = _option("Whether empty rows are samples in which nothing is present.")
+    as_is: bool | None = _option(
+        "Take rows as samples and numbers as answers, whatever they look like."
+    )
     cluster: Any = _option("The column that says which rows belong together, as to one person.")
     sampling_weights: Any = _option("The column of survey weights, which are not counts.")
     covariates: Any = _option("Columns to adjust for, such as age and sex.")
@@ -134,6 +142,12 @@ def _size(value: Any, name: str) -> float:
     return float(value)
 
 
+def _width(value: Any, name: str) -> float:
+    if not 0 < _number(value) < math.inf:
+        raise InputError(f"{name} must be a number of seconds above 0, not {value!r}.")
+    return float(value)
+
+
 def _delimiter(value: Any, name: str) -> str:
     character = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(value), str(value))
     if len(character) != 1 or character in '"\r\n':
@@ -143,11 +157,12 @@ def _delimiter(value: Any, name: str) -> str:
 
 _TIDY: dict[str, Any] = {
     **dict.fromkeys(("format", "variable", "encoding", "counts"), _word),
-    **dict.fromkeys(("names", "columns", "drop", "missing", "positive"), _words),
-    **dict.fromkeys(("header", "transpose"), _switch),
+    **dict.fromkeys(("names", "columns", "drop", "missing", "positive", "long"), _words),
+    **dict.fromkeys(("header", "transpose", "empty_rows", "as_is"), _switch),
     **dict.fromkeys(("skip_rows", "spin_axis", "min_count"), _count),
     **dict.fromkeys(PER_ROW, _per_row),
     "threshold": _threshold,
     "n_samples": _size,
+    "bin": _width,
     "delimiter": _delimiter,
 }

@@ -1,7 +1,8 @@
 """Read whatever a user has."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any
@@ -14,14 +15,22 @@ from dcinverse.base.text import counted
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.formats.arrays import table_of_columns, table_of_object
 from dcinverse.reading.formats.moments import check_correlations, moments_among, moments_in
-from dcinverse.reading.formats.registry import LAYOUT_OPTIONS, find_format
+from dcinverse.reading.formats.recordings import read_sorter_folder, sorter_folder
+from dcinverse.reading.formats.registry import LAYOUT_OPTIONS, detected_format, find_format
 from dcinverse.reading.formats.sources import is_file, name_of, opened
 from dcinverse.reading.meaning.samples import samples_of
 from dcinverse.reading.meaning.selection import given_names, selected
+from dcinverse.reading.meaning.shapes import unfolded
 from dcinverse.reading.options import PER_ROW, ReadOptions
 from dcinverse.reading.table import Table
 
-_FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count", *PER_ROW)
+_FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count", "long", "bin", *PER_ROW)
+_NO_LAYOUT: dict[str, Any] = {
+    **dict.fromkeys((*LAYOUT_OPTIONS, "format", "encoding")),
+    "transpose": False,
+}
+# The options that other rows of the same kind need too.
+_RECORDED = (*_NO_LAYOUT, "missing", "long", "bin", "empty_rows", "n_samples")
 
 
 def read(source: Any, options: ReadOptions | None = None, weights: Any = None) -> Dataset:
@@ -30,31 +39,66 @@ def read(source: Any, options: ReadOptions | None = None, weights: Any = None) -
     `weights` has a number for each row. Missing values come back as spins of 0.
     """
     options = options or ReadOptions()
-    if not is_file(source):
-        if isinstance(source, Samples):
-            source, weights = source.spins, source.weights if weights is None else weights
-        return _interpret(_from_memory(source, options), options, weights, None)
-    name = name_of(source)
+    if isinstance(source, Dataset):
+        _refuse(options, [option.name for option in fields(options)], "data that are already read")
+        if weights is not None:
+            raise InputError("weights do not apply to data that are already read.")
+        return source
+    if isinstance(source, Samples):
+        source, weights = source.spins, source.weights if weights is None else weights
+    with naming_errors(source):
+        found, kind = decoded(source, options)
+        return _interpret(found, kind, options, weights, name_of(source) if kind else None)
+
+
+@contextmanager
+def naming_errors(source: Any) -> Iterator[None]:
     try:
-        return _interpret(_from_file(source, name, options), options, weights, name)
+        yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _from_file(source: Any, name: str, options: ReadOptions) -> Table | Dataset:
-    with opened(source) as file:
-        kind = find_format(file, name, options.format)
-        _refuse(options, [o for o in LAYOUT_OPTIONS if o not in kind.options], kind.description)
-        try:
-            file.seek(0)
-            return kind.read(file, options)
-        except (DcinverseError, MemoryError):
+        if not is_file(source):
             raise
-        except Exception as error:  # Each library has its own ways of failing on a damaged file.
-            raise InputError(
-                f"it cannot be read as {kind.description}, and may be truncated or damaged "
-                f"({type(error).__name__}: {error})."
-            ) from error
+        raise InputError(f"{name_of(source)}: {error}") from None
+
+
+def decoded(
+    source: Any, options: ReadOptions, meant_for: str | None = None
+) -> tuple[Table | Dataset, str]:
+    """What the source holds, and the format that its content shows: "" for data in memory.
+
+    Options on the layout are ignored if they were `meant_for` another format.
+    """
+
+    def suited(kind: str) -> ReadOptions:
+        return options if meant_for in (None, kind) else replace(options, **_NO_LAYOUT)
+
+    if not is_file(source):
+        return _from_memory(source, suited("")), ""
+    if options.format is None and (folder := sorter_folder(source)):
+        _refuse(suited("kilosort"), LAYOUT_OPTIONS, "sorted spikes")
+        with _blaming_damage("the folder of a spike sorter"):
+            return read_sorter_folder(folder, options), "kilosort"
+    with opened(source) as file:
+        kind = detected_format(file, name_of(source), options.format is not None)
+        options = suited(kind)
+        chosen = find_format(options.format or kind)
+        _refuse(options, [o for o in LAYOUT_OPTIONS if o not in chosen.options], chosen.description)
+        with _blaming_damage(chosen.description):
+            file.seek(0)
+            return chosen.read(file, options), kind
+
+
+@contextmanager
+def _blaming_damage(description: str) -> Iterator[None]:
+    try:
+        yield
+    except (DcinverseError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # Each library fails in its own way, and Rust's by a panic.
+        raise InputError(
+            f"it cannot be read as {description}, and may be truncated or damaged "
+            f"({type(error).__name__}: {error})."
+        ) from error
 
 
 def _from_memory(data: Any, options: ReadOptions) -> Table | Dataset:
@@ -72,16 +116,22 @@ def _from_memory(data: Any, options: ReadOptions) -> Table | Dataset:
 
 
 def _interpret(
-    found: Table | Dataset, options: ReadOptions, weights: Any, file_name: str | None
+    found: Table | Dataset, kind: str, options: ReadOptions, weights: Any, file_name: str | None
 ) -> Dataset:
     origin, numbered = (f" from {file_name}", True) if file_name else ("", False)
-    if isinstance(found, Table) and options.threshold is None:
+    if isinstance(found, Table) and options.threshold is None and not (options.long or options.bin):
         found = moments_in(found, options) or found
     if isinstance(found, Table):
-        dataset = samples_of(found, options, weights, numbered)
+        table = unfolded(found, options, numbered)
+        dataset = samples_of(table, options, weights, numbered and table is found)
+        given = ((name, getattr(options, name)) for name in _RECORDED)
+        used = {n: list(v) if isinstance(v, tuple) else v for n, v in given if v not in (None, ())}
+        if kind == "text" and not options.format:  # A few rows could look like the other.
+            used["format"] = "items" if found.columns[0].listed else "text"
+        record = {"format": kind, "options": used, **(dataset.record or {})}
         size = f"{counted(dataset.data.n_samples or 0, 'sample')} of"
         account = f"{size} {counted(len(dataset.names), 'variable')}{origin}: {dataset.summary}"
-        return replace(dataset, summary=f"Read {account}.")
+        return replace(dataset, summary=f"Read {account}.", record=record)
     if weights is not None:
         raise InputError("weights do not apply to moments.")
     dataset = _chosen_moments(found, options, numbered)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 
 from dcinverse.base.errors import InputError
 from dcinverse.base.limits import MAX_DATA_VALUES
-from dcinverse.base.model import Floats, Integers, Spins
+from dcinverse.base.model import Booleans, Floats, Integers, Spins
 from dcinverse.base.text import counted
 from dcinverse.reading.compacting import compacted
 from dcinverse.reading.values import Value, text_of, value_of
 
 # Numbers, with NaN for a missing one, and None; or indices into a tuple of texts.
 Cells = tuple[NDArray[Any], tuple[str, ...] | None]
+
+ABSENT, PRESENT = "absent", "present"
+LARGEST_EXACT = 2**53
 
 _MOST_TALLIED = 100
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,'\s]\d{3})+")
@@ -32,6 +35,8 @@ class Column:
     """The `number`th column of its source, counting from 1. `heading` may be empty.
 
     `labels` are the names that the file gives to values, and `levels` the order that it gives them.
+    A `listed` column was made from lists, and holds `ABSENT` or `PRESENT`. If the lists were the
+    cells of another column, `origin` has that column's name, the separator and the choice.
     """
 
     number: int
@@ -41,6 +46,8 @@ class Column:
     missing: frozenset[Value] = frozenset()
     labels: Mapping[Value, str] = field(default_factory=dict)
     levels: tuple[Value, ...] = ()
+    listed: bool = False
+    origin: tuple[str, str, str] | None = None
 
     @property
     def name(self) -> str:
@@ -67,12 +74,12 @@ class Column:
     @cached_property
     def words(self) -> list[str]:
         """The values that are not numbers."""
-        return list(dict.fromkeys(value for value in self._values if isinstance(value, str)))
+        return list(dict.fromkeys(value for value in self.values if isinstance(value, str)))
 
     def numbers(self) -> Floats:
         """The cells, with NaN for those that are missing or are words."""
         if self.texts is not None:
-            return np.array([v if isinstance(v, float) else np.nan for v in self._values])[
+            return np.array([v if isinstance(v, float) else np.nan for v in self.values])[
                 self.cells
             ]
         numbers = self.cells.astype(np.float64)
@@ -84,7 +91,7 @@ class Column:
     def signs(self, rule: Mapping[Value, int]) -> Spins:
         """The cells as `rule` maps them, and 0 where it says nothing. Its key None is "missing"."""
         if self.texts is not None:
-            return np.array([rule.get(value, 0) for value in self._values], np.int8)[self.cells]
+            return np.array([rule.get(value, 0) for value in self.values], np.int8)[self.cells]
         cells = np.ascontiguousarray(self.cells)
         signs = np.zeros(len(cells), np.int8)
         for value, sign in rule.items():
@@ -93,17 +100,52 @@ class Column:
                 signs += hits * np.int8(sign)
         return signs
 
+    @property
+    def has_blank_text(self) -> bool:
+        return any(not text.strip() for text in self.texts or ())
+
+    def blanks(self, na_is_blank: bool) -> Booleans:
+        """Which cells are empty. One with a code that was declared missing never is."""
+        if self.texts is None:
+            return np.isnan(self.cells)
+        empty = [not t.strip() or (na_is_blank and value_of(t) is None) for t in self.texts]
+        return np.array(empty)[self.cells]
+
+    def without(self, codes: frozenset[Value]) -> "Column":
+        """With these values missing too, and those that have one of them as their label."""
+        if not codes:
+            return self
+        labelled = {value for value, label in self.labels.items() if value_of(label) in codes}
+        return replace(self, missing=self.missing | codes | labelled)
+
+    def as_texts(self) -> "Column":
+        if self.texts is not None:
+            return self
+        levels, cells = np.unique(self.cells, return_inverse=True)
+        texts = tuple(text_of(v) if isinstance(v, float) else str(v) for v in levels.tolist())
+        return replace(self, cells=cells.astype(np.min_scalar_type(len(texts))), texts=texts)
+
+    def as_labels(self) -> "Column":
+        """With each value's label in its place."""
+        column = self.as_texts()
+        pairs = zip(column.texts or (), column.values, strict=True)
+        texts = tuple("NA" if v is None and t else self.labels.get(v, t) for t, v in pairs)
+        codes = sorted(self.labels, key=lambda value: (isinstance(value, str), value))
+        levels = tuple(dict.fromkeys(value_of(self.labels[code]) for code in codes))
+        return replace(column, texts=texts, labels={}, levels=levels)
+
     def first_row(self, value: Value) -> int:
         return int(self.signs({value: 1}).argmax())
 
     def spelling(self, value: Value) -> str:
         """A value as the source writes it."""
-        if isinstance(value, str) and self.texts and value in self._values:
-            return self.texts[self._values.index(value)].strip()
+        if isinstance(value, str) and self.texts and value in self.values:
+            return self.texts[self.values.index(value)].strip()
         return "true" if self.cells.dtype == bool and value else text_of(value)
 
     @cached_property
-    def _values(self) -> list[Value]:
+    def values(self) -> list[Value]:
+        """That of each text."""
         values = map(value_of, _without_thousands_marks(self.texts or ()))
         return [None if value in self.missing else value for value in values]
 
@@ -116,7 +158,7 @@ class Column:
             commonest = dict(zip(levels[top].tolist(), counts[top].tolist(), strict=True))
             return commonest, len(levels), int(counts.sum())
         tally: Counter[Value] = Counter()
-        for value, times in zip(self._values, np.bincount(self.cells).tolist(), strict=False):
+        for value, times in zip(self.values, np.bincount(self.cells).tolist(), strict=False):
             if value is not None and times:
                 tally[value] += times
         return dict(tally.most_common(_MOST_TALLIED)), len(tally), tally.total()
@@ -128,6 +170,8 @@ class Table:
 
     `matrix` is the array of which the columns are views, if there is one, and `lines` the line of
     the file that each row came from. `notes` are phrases for the account of the reading.
+    `blank_lines` are those that were left out because they held nothing. If the table was unfolded
+    from another, `consumed` says what each column of that one gave, if anything.
     """
 
     columns: Sequence[Column]
@@ -135,6 +179,10 @@ class Table:
     lines: Integers | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    blank_lines: Sequence[int] = ()
+    row_names: Sequence[str] = ()
+    consumed: Mapping[str, str] = field(default_factory=dict)
+    ordered: bool = False
 
     @property
     def n_rows(self) -> int:
@@ -142,7 +190,8 @@ class Table:
 
     def place(self, column: Column, row: int) -> str:
         lines = self.lines if column.number else None
-        where = f"sample {row + 1}" if lines is None else f"line {lines[row]}"
+        sample = self.row_names[row] if row < len(self.row_names) else row + 1
+        where = f"sample {sample}" if lines is None else f"line {lines[row]}"
         return f"{where}, column {column.name}"
 
 
@@ -162,26 +211,28 @@ def cells_of(texts: Sequence[str]) -> Cells:
     except ValueError:  # More than 256 distinct texts.
         pass
     try:
-        return np.array([float(text or "nan") for text in texts]), None
+        numbers = np.array([float(text or "nan") for text in texts])
+        if not (np.abs(numbers) >= LARGEST_EXACT).any():  # Longer ids would lose their last digits.
+            return numbers, None
     except ValueError:
-        return np.fromiter(map(codes.__getitem__, texts), np.uint32), tuple(codes)
+        pass
+    return np.fromiter(map(codes.__getitem__, texts), np.uint32), tuple(codes)
 
 
 def joined(pieces: Sequence[Cells]) -> Cells:
     """The cells of one column, from its consecutive pieces."""
     if any(texts is None for _, texts in pieces):
         parts = [Column(0, "", *piece) for piece in pieces]
-        if not any(part.texts and part.words for part in parts):
+        long = any(len(text) > 15 and text.isdigit() for part in parts for text in part.texts or ())
+        if not (long or any(part.texts and part.words for part in parts)):
             numbers = (part.numbers() if part.texts else part.cells for part in parts)
             return compacted(numbers, (sum(len(part.cells) for part in parts),)), None
     codes: dict[str, int] = defaultdict(count().__next__)
     recoded = []
     for cells, texts in pieces:
-        if texts is None:
-            levels, cells = np.unique(cells, return_inverse=True)
-            texts = tuple(text_of(float(level)) for level in levels)
-        lookup = [codes[text] for text in texts]
-        recoded.append(np.array(lookup, np.min_scalar_type(len(codes)))[cells])
+        part = Column(0, "", cells, texts).as_texts()
+        lookup = [codes[text] for text in part.texts or ()]
+        recoded.append(np.array(lookup, np.min_scalar_type(len(codes)))[part.cells])
     return np.concatenate(recoded), tuple(codes)
 
 

@@ -125,7 +125,9 @@ def _table_of_frame(frame: Any, options: ReadOptions) -> Table:
         headings = list(map(str, frame.index))
         return table_of_array(frame.to_numpy(), options, headings)
     headings = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    return Table([column_of(j + 1, name, frame.iloc[:, j]) for j, name in enumerate(headings)])
+    columns = [column_of(j + 1, headings[j], series) for j, (_, series) in enumerate(frame.items())]
+    named = len(frame) == len(headings) and frame.index.dtype.kind == "O"
+    return Table(columns, row_names=list(map(str, frame.index)) if named else ())
 
 
 def _table_of_arrow(frame: Any, options: ReadOptions) -> Table:

@@ -1,9 +1,7 @@
-"""Files of named arrays: NumPy, MATLAB, HDF5 and R. None of them is ever unpickled."""
+"""Files of named arrays: NumPy, MATLAB and HDF5. None of them is ever unpickled."""
 
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 from functools import partial
 from math import prod
 from typing import Any
@@ -12,31 +10,19 @@ import numpy as np
 from numpy.lib import format as npy
 
 from dcinverse.base.errors import InputError
-from dcinverse.base.limits import MAX_SPINS
 from dcinverse.reading.compacting import BLOCK_VALUES, compacted
 from dcinverse.reading.dataset import Dataset
-from dcinverse.reading.formats.arrays import as_text, table_of_array, table_of_object
-from dcinverse.reading.formats.choosing import choose
-from dcinverse.reading.formats.moments import moments_among
-from dcinverse.reading.formats.orientation import spin_axis
+from dcinverse.reading.formats.entries import Entry, read_entries
+from dcinverse.reading.formats.recordings import is_nwb, read_nwb
 from dcinverse.reading.formats.sources import File, peek
 from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Table, check_size
 
-_NAMES = ("names", "columns", "labels", "colnames", "variables")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """An array whose shape is known before it is loaded."""
-
-    shape: tuple[int, ...]
-    load: Callable[[], Any]
-    is_table: bool = False
+_SPARSE = ("data", "indices", "indptr", "row", "col", "offsets", "shape")
 
 
 def read_npy(file: File, options: ReadOptions) -> Table | Dataset:
-    return _read_entries({"": _npy_entry(partial(_rewound, file))}, options)
+    return read_entries({"": _npy_entry(partial(_rewound, file))}, options)
 
 
 def read_npz(file: File, options: ReadOptions) -> Table | Dataset:
@@ -48,9 +34,13 @@ def read_npz(file: File, options: ReadOptions) -> Table | Dataset:
         if {"format", "shape", "data"} <= entries.keys():
             from scipy.sparse import load_npz
 
-            spin_axis(tuple(entries["shape"].load().tolist()), options)
-            return table_of_object(load_npz(_rewound(file)), options)
-        return _read_entries(entries, options)
+            shape = tuple(entries["shape"].load().tolist())
+            entries = {"": Entry(shape, lambda: load_npz(_rewound(file)), True)} | {
+                name: entry
+                for name, entry in entries.items()
+                if len(entry.shape) == 1 and name not in _SPARSE
+            }
+        return read_entries(entries, options)
 
 
 def read_hdf5(file: File, options: ReadOptions, matlab: bool = False) -> Table | Dataset:
@@ -73,8 +63,10 @@ def read_hdf5(file: File, options: ReadOptions, matlab: bool = False) -> Table |
     with h5py.File(file, "r") as root:
         if any("pandas_type" in root[name].attrs for name in root):
             raise InputError("this is a pandas store, which may hold pickles. Save it as CSV.")
+        if options.variable is None and is_nwb(root):
+            return read_nwb(root, options)
         root.visititems(visit)
-        return _read_entries(entries, options, matlab)
+        return read_entries(entries, options, matlab)
 
 
 def read_mat(file: File, options: ReadOptions) -> Table | Dataset:
@@ -93,76 +85,11 @@ def read_mat(file: File, options: ReadOptions) -> Table | Dataset:
             entries |= {f"{name}/{field}": _loaded(record[field]) for field in fields}
         else:
             entries[name] = Entry(shape, partial(load, name))
-    return _read_entries(entries, options, matlab=True)
-
-
-def read_r(file: File, options: ReadOptions) -> Table | Dataset:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Of R classes that are read as plain lists.
-        single = peek(file, 2) != b"RD"
-        parsed = rdata.parser.parse_data(file.read(), extension=".rds" if single else ".rda")
-        content = rdata.conversion.convert(parsed)
-    objects = dict(_flattened(content if isinstance(content, dict) else {"": content}))
-    return _read_entries({name: _loaded(item) for name, item in objects.items()}, options)
-
-
-def _read_entries(
-    entries: Mapping[str, Entry], options: ReadOptions, matlab: bool = False
-) -> Table | Dataset:
-    loaders = {name: entry.load for name, entry in entries.items()}
-    if options.variable is None and (moments := moments_among(loaders, options)):
-        return replace(moments, names=tuple(_names(entries)) or moments.names)
-    by_size = sorted(entries, key=lambda name: -prod(entries[name].shape))
-    tables = [n for n in by_size if entries[n].is_table or sum(k > 1 for k in entries[n].shape) > 1]
-    shapes = {name: " × ".join(map(str, entry.shape)) for name, entry in entries.items()}
-    name = choose(shapes, tables or by_size, options)
-    shape = entries[name].shape
-    # MATLAB's toolboxes keep variables in rows, and so many columns could not be variables.
-    if matlab and options.transpose is None and len(shape) == 2 and shape[1] > MAX_SPINS:
-        options = replace(options, transpose=shape[1] > 10 * shape[0])
-    if len(shape) > 1:
-        spin_axis(shape, options)
-    table = _table(entries[name].load(), options, _names(entries))
-    return replace(table, notes=(f"variable {name}", *table.notes)) if name else table
-
-
-def _table(data: Any, options: ReadOptions, names: list[str]) -> Table:
-    if hasattr(data, "coords"):  # An R matrix with names on its axes.
-        axis = data.dims[spin_axis(data.shape, options) if data.ndim > 1 else 0]
-        names = list(map(str, data.coords[axis].values)) if axis in data.coords else names
-        data = data.values
-    if isinstance(data, np.ndarray) and data.ndim and not data.dtype.names:
-        if data.dtype == object and any(isinstance(item, np.ndarray) for item in data.flat):
-            raise InputError("the variable is a cell array. Save the data as one matrix.")
-        return table_of_array(data, options, names)
-    return table_of_object(data, options)
-
-
-def _names(entries: Mapping[str, Entry]) -> list[str]:
-    """The variables' names, if an entry called `names` or the like holds text."""
-    for name, entry in entries.items():
-        if name.rpartition("/")[2].lower() in _NAMES and prod(entry.shape) <= MAX_SPINS:
-            try:
-                items = [np.ravel(item)[0] for item in np.ravel(entry.load())]
-            except (InputError, IndexError):
-                continue
-            if all(isinstance(item, str | bytes) for item in items):
-                return [as_text(item).strip() for item in items]
-    return []
+    return read_entries(entries, options, matlab=True)
 
 
 def _loaded(item: Any) -> Entry:
-    return Entry(tuple(getattr(item, "shape", ())), lambda: item, hasattr(item, "columns"))
-
-
-def _flattened(objects: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, item in objects.items():
-        if isinstance(item, dict):
-            yield from _flattened(item, f"{prefix}{name}/")
-        else:
-            yield f"{prefix}{name}", item
+    return Entry(tuple(getattr(item, "shape", ())), lambda: item)
 
 
 def _rewound(file: File) -> File:

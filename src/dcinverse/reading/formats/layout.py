@@ -3,17 +3,21 @@
 A row is data if its cells are like those below it: numbers, or labels that recur.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from dcinverse.base.errors import InputError, listing
+from dcinverse.reading.formats.headers import Header
 from dcinverse.reading.formats.splitting import Row, usual_width
 from dcinverse.reading.options import ReadOptions, remedy
-from dcinverse.reading.values import OPPOSITES, Value, value_of
+from dcinverse.reading.sense import opposites
+from dcinverse.reading.values import SEPARATORS, Value, value_of
 
 _JUDGED_COLUMNS = 300
+_SEPARATOR = re.compile(f"[{SEPARATORS}]")
 
 
 @dataclass(frozen=True)
@@ -30,25 +34,40 @@ class Layout:
     n_labels: int
 
 
-def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout:
-    header = options.header
+def find_layout(rows: Sequence[Row], known: Header | None, options: ReadOptions) -> Layout:
     width = usual_width([row for row in rows if not is_comment(row[1])] or rows)
     grid = _Grid(rows, width, options.missing_values)
+    heading, start = (
+        (known.first, known.first + known.n_rows) if known else _top(grid, options.header)
+    )
+    filled = max((_filled(cells) for _, cells in rows[start:]), default=width)
+    names = None
+    if known:
+        names = (known.names + [""] * width)[:width]
+    elif heading is not None and options.header is not False:
+        names = grid.names(heading, start, filled)
+    return Layout(names, start, width, min(filled, width), grid.n_labels(start))
+
+
+def _top(grid: "_Grid", header: bool | None) -> tuple[int | None, int]:
+    """The row of the header, if any, and the first row of data."""
+    rows = grid.rows
     start = next((i for i in range(len(rows)) if grid.is_data(i)), len(rows))
     above = [i for i in range(start) if grid.n_names(i)]
-    heading = max(reversed(above), key=grid.n_names, default=None)
+    # Of rows with as many names the last is the header, unless nothing tells data from names.
+    heading = max(reversed(above) if grid.judged else above, key=grid.n_names, default=None)
     if header is None and heading is not None and grid.may_be_sample(heading):
         raise InputError(_doubt(rows[heading]))
     if heading is None and start < len(rows):
-        if header or (header is None and grid.is_numbered(start)):
+        if header or (header is None and (grid.is_numbered(start) or grid.is_own_labels(start))):
             heading, start = start, start + 1
         else:
             start = grid.first_of_blank_samples(start)
+    elif heading is not None:
+        start = next((i for i in range(heading + 1, start) if grid.is_sparse_sample(i)), start)
     if header is False and heading is not None and not is_comment(rows[heading][1]):
         start = heading
-    filled = max((_filled(cells) for _, cells in rows[start:]), default=width)
-    names = None if heading is None or header is False else grid.names(heading, start, filled)
-    return Layout(names, start, width, min(filled, width), grid.n_labels(start))
+    return heading, start
 
 
 def is_comment(cells: Sequence[str]) -> bool:
@@ -75,9 +94,15 @@ class _Grid:
         self.values = [[known[text] for text in cells[:_JUDGED_COLUMNS]] for _, cells in rows]
         self.full = [i for i, (_, cells) in enumerate(rows) if len(cells) == width]
         self.rows_with = Counter(value for i in self.full for value in set(self.values[i]))
+        parts = (_parts(self.values[i]) for i in self.full)
+        self.rows_with_part = Counter(part for found in parts for part in found)
         lower = [self.values[i] for i in self.full[min(len(self.full) // 2, 20) :]]
         columns = list(zip(*lower, strict=True))
         self.judged = [j for j, column in enumerate(columns) if self._mostly_data(column)]
+        self.sparse = 3 * sum(row.count(None) for row in lower) > sum(map(len, lower))
+        ids = [_form(row[0]) for row in lower if 0 not in self.judged and isinstance(row[0], str)]
+        usual = Counter(form for form in ids if "0" in form)
+        self.id_forms = {form for form, times in usual.items() if times > max(2, len(lower) / 2)}
 
     def is_data(self, i: int) -> bool:
         cells = self.rows[i][1]
@@ -87,7 +112,33 @@ class _Grid:
         n_data = sum(map(self._is_datum, present))
         if len(cells) != self.width:  # A damaged sample is refused later, not skipped as a title.
             return n_data > max(len(present) / 2, 1) and not self._is_short_numbering(i)
-        return n_data >= max(len(present) / 2, 1)
+        first = self.values[i][0]
+        has_id = isinstance(first, str) and _form(first) in self.id_forms
+        # A header may be numbered as the ids are, and then its other names are too.
+        return n_data >= max(len(present) / 2, 1) or (
+            has_id and (len(present) < max(len(self.judged), 1) or self.width == 2)
+        )
+
+    def is_sparse_sample(self, i: int) -> bool:
+        """Whether a row below the header is a sample with few entries, and not a row of units."""
+        if i not in self.full or is_comment(self.rows[i][1]):
+            return False
+        new = [v for v in self._judged_values(i) if v is not None and not self._is_datum(v)]
+        return not new or (self.sparse and 2 * len(new) <= len(self.judged))
+
+    def is_own_labels(self, i: int) -> bool:
+        """Whether a row names columns that hold their own name, or nothing."""
+        row, below = self.values[i], [self.values[k] for k in self.full if k > i]
+        names = [row[j] for j in self.judged if j < len(row)]
+        if i not in self.full or len(set(names)) < max(len(names), 2):
+            return False
+        own = [j for j in self.judged if {values[j] for values in below} <= {row[j], None}]
+        others = [row[j] for j in self.judged if j not in own]
+        return (
+            all(isinstance(name, str) for name in names)
+            and any(values[j] is None for values in below for j in own)
+            and not any(map(self._is_datum, others))
+        )
 
     def n_names(self, i: int) -> int:
         """How many different names the row has, or 0 if it cannot be the header."""
@@ -152,6 +203,8 @@ class _Grid:
         for j, column in enumerate(zip(*body, strict=True)):
             codes = {value for values in body for value in values[j + 1 :]}
             strange = len(codes) <= 3 and 2 * len(set(column) - codes) > len(column) > 1
+            if 2 * column.count(None) > len(column) and (j or any(column)):
+                return j
             if j in self.judged and not (j == 0 and (strange or _counts_up(column, least=4))):
                 return j
         return 0
@@ -172,11 +225,23 @@ class _Grid:
     def _is_datum(self, value: Value) -> bool:
         if not isinstance(value, str) or self.rows_with[value] > 1:
             return True
-        return value in OPPOSITES and OPPOSITES[value] in self.rows_with
+        if any(word in self.rows_with for word in opposites(value)):
+            return True
+        return all(self.rows_with_part[part] > 2 for part in _parts([value]) or [""])
 
     def _mostly_data(self, column: Sequence[Value]) -> bool:
         present = [value for value in column if value is not None]
         return 2 * sum(map(self._is_datum, present)) > len(present)
+
+
+def _parts(values: Sequence[Value]) -> set[str]:
+    """The words, with those of a list of choices apart."""
+    words = (value for value in set(values) if isinstance(value, str))
+    return {part.strip() for word in words for part in _SEPARATOR.split(word)} - {""}
+
+
+def _form(word: str) -> str:
+    return re.sub(r"\d+", "0", word)
 
 
 def _counts_up(values: Sequence[Value], least: int = 2) -> bool:

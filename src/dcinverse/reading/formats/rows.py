@@ -9,9 +9,10 @@ import numpy as np
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats
 from dcinverse.base.text import counted
+from dcinverse.reading.formats.headers import Header
 from dcinverse.reading.formats.layout import Layout, find_layout, is_comment
 from dcinverse.reading.formats.orientation import check_orientation, check_width
-from dcinverse.reading.formats.splitting import Row, Splitter
+from dcinverse.reading.formats.splitting import Blanks, Row, Splitter
 from dcinverse.reading.options import ReadOptions, remedy
 from dcinverse.reading.table import Cells, Column, Table, cells_of, check_size, joined
 
@@ -34,12 +35,18 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
     return head
 
 
-def table_of_rows(head: list[Row], rest: Iterator[Row], options: ReadOptions) -> Table:
-    layout = find_layout(head, options)
+def table_of_rows(
+    head: list[Row],
+    rest: Iterator[Row],
+    blanks: Blanks,
+    header: Header | None,
+    options: ReadOptions,
+) -> Table:
+    layout = find_layout(head, header, options)
     if layout.start == len(head):
         raise InputError("there are no rows of data, only a header or other text.")
     body = _Body(head[layout.start :], rest, layout, has_totals=not options.transpose)
-    if n_titles := layout.start - (layout.header is not None):
+    if n_titles := layout.start - (header.n_rows if header else layout.header is not None):
         body.notes.append(f"skipped {counted(n_titles, 'line')} above the data")
     if options.transpose:
         columns = [_row_as_column(i + 1, cells, layout) for i, cells in enumerate(body.rows())]
@@ -48,9 +55,15 @@ def table_of_rows(head: list[Row], rest: Iterator[Row], options: ReadOptions) ->
     headings = layout.header or [""] * layout.width
     columns = [Column(j + 1, headings[j], *cells) for j, cells in enumerate(body.columns())]
     rows_only_named = layout.n_labels > 0 and bool(columns[0].words) and not layout.header
-    check_orientation(len(body.lines), layout.width, options, 2 if rows_only_named else 10)
+    if not header:
+        check_orientation(len(body.lines), layout.width, options, 2 if rows_only_named else 10)
     named = "names from the header" if layout.header else "no header"
-    return Table(columns, lines=np.array(body.lines), notes=(named, *body.notes))
+    if header and header.n_rows > 1:
+        named += f" of {header.n_rows} rows"
+    below = [blank for blank in blanks if not layout.start or blank[0] > head[layout.start - 1][0]]
+    # Where some empty rows have their delimiters, a bare line is only spacing.
+    empty = [line for line, n_cells in below if n_cells > 1] or [line for line, _ in below]
+    return Table(columns, lines=np.array(body.lines), notes=(named, *body.notes), blank_lines=empty)
 
 
 class _Body:

@@ -39,6 +39,11 @@ def name_of(source: Any) -> str:
     return "standard input" if os.fspath(path) in ("-", "<stdin>") else Path(path).name or str(path)
 
 
+def path_of(file: File) -> Path | None:
+    """Where an opened file is, unless it was unpacked or came from a stream."""
+    return Path(name) if isinstance(name := getattr(file, "name", None), str) else None
+
+
 @contextmanager
 def opened(source: Any) -> Iterator[File]:
     """Yield the content of `source`, unpacked if it is compressed."""
@@ -79,7 +84,9 @@ def _open(source: Any, stack: ExitStack) -> File:
     except FileNotFoundError:
         raise InputError(f"the file {os.fspath(source)} does not exist.") from None
     except IsADirectoryError:
-        raise InputError("this is a folder; name a data file in it.") from None
+        raise InputError(
+            "this is a folder, and not one of Kilosort or Phy; name a data file in it."
+        ) from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"the file cannot be opened ({error}).") from None
     return file if file.seekable() else _copy(file, stack)

@@ -15,30 +15,48 @@ from dcinverse.reading.values import value_of
 
 # A line's number in the file, from 1, and its cells.
 Row = tuple[int, list[str]]
+# The number of each line that holds nothing, and how many cells it has.
+Blanks = list[tuple[int, int]]
 
 _DELIMITERS = "\t;,|"
-_UNSPLIT = re.compile(r"[\t;,|]|\d +[-+]?\d")
+_UNSPLIT = re.compile(r"[\t;,|]|\d +[-+]?\d(?!\d?:)")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _DIGITS = re.compile(r"[\d?]{2,}|[-+?]{2,}")
 _SNIFFED_CHARACTERS = 2000
 
 
-def find_delimiter(lines: Sequence[str]) -> str:
+def find_delimiter(lines: Sequence[str], ragged: bool = False) -> str:
     """The one that leaves the cleanest cells; a space stands for any run of white space."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return declared[1]
-    lines = [line[:_SNIFFED_CHARACTERS] for line in lines if line.strip()]
+    lines = [line for line in lines if line.strip()]
+    cut = any(len(line) > _SNIFFED_CHARACTERS for line in lines)
+    lines = [line[:_SNIFFED_CHARACTERS] for line in lines[: 40 if cut else None]]
     lines = [line for line in lines if not line.startswith(("#", "```"))] or lines
     scores = {delimiter: _cleanness(lines, delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 0.5 or scores[best] > _cleanness(lines, " ") else " "
+    if scores[best] <= min(0.5, _cleanness(lines, " ")):
+        best = " "
+    if cut:
+        return best
+    present = Counter(d for line in lines for d in _DELIMITERS if d in _DECIMAL_COMMA.sub("", line))
+    even = {delimiter: _evenness(lines, delimiter) for delimiter in (best, *present)}
+    # Cells may hold another delimiter, as lists of choices do. The true one cuts all lines alike.
+    if even[evenest := max(even, key=even.__getitem__)] >= 0.8 and not ragged:
+        return evenest
+    # In lists, most lines may have one item, and an item may have a space.
+    if best == " " and present and (ragged or max(present.values()) > 1):
+        return present.most_common(1)[0][0]
+    return best
 
 
 class Splitter:
-    """Iterates over the rows after the first `skip` lines, without the blank ones."""
+    """Iterates over the rows after the first `skip` lines, and notes the `blanks` apart."""
 
     def __init__(self, lines: Iterable[str], delimiter: str, skip: int = 0) -> None:
         self._lines, self._waiting = iter(lines), deque[str]()
         self._delimiter, self._skip, self._number = delimiter, skip, 0
+        self.blanks: Blanks = []
         self._cells: Iterator[list[str]] = map(_split_at_spaces, self._feed())
         if delimiter != " ":
             self._cells = csv.reader(self._feed(), delimiter=delimiter, skipinitialspace=True)
@@ -48,14 +66,16 @@ class Splitter:
 
     def __next__(self) -> Row:
         while True:
-            number = self._number + 1
+            number = max(self._number, self._skip) + 1
             try:
                 cells = next(self._cells)
             except csv.Error as error:
                 raise InputError(
                     f"line {number} cannot be read ({error}); is a quote open?"
                 ) from None
-            if any(map(str.strip, cells)) and not cells[0].startswith("```"):
+            if not any(map(str.strip, cells)):
+                self.blanks.append((number, len(cells)))
+            elif not cells[0].startswith("```"):
                 return number, cells
 
     def take_plain(
@@ -141,6 +161,13 @@ def _cleanness(lines: Sequence[str], delimiter: str) -> float:
         if _UNSPLIT.search(text.strip()) and not isinstance(value_of(text), float)
     )
     return max(1 - dirty / texts.total(), 0.01)
+
+
+def _evenness(lines: Sequence[str], delimiter: str) -> float:
+    """The share of lines that have the usual number of cells, if that is more than one."""
+    rows = [row for line in lines for row in Splitter([line], delimiter)]
+    width = usual_width(rows) if rows else 1
+    return sum(len(cells) == width for _, cells in rows) / len(rows) if width > 1 else 0
 
 
 def _split_at_spaces(line: str) -> list[str]:

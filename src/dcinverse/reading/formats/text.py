@@ -7,10 +7,12 @@ from itertools import chain, islice
 
 from dcinverse.base.errors import InputError
 from dcinverse.reading.formats.decoding import Lines
+from dcinverse.reading.formats.headers import known_header
 from dcinverse.reading.formats.items import looks_like_items, table_of_items
 from dcinverse.reading.formats.rows import head_of, table_of_rows
 from dcinverse.reading.formats.sources import File
 from dcinverse.reading.formats.splitting import (
+    Blanks,
     Row,
     Splitter,
     digit_column,
@@ -20,13 +22,14 @@ from dcinverse.reading.formats.splitting import (
 from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Table
 
-_SNIFFED_LINES = 40
+_SNIFFED_LINES = 200
 
 
 def read_text(file: File, options: ReadOptions) -> Table:
     lines = Lines(file, options.encoding)
     with closing(lines.with_progress()) as stream:
-        table = table_or_items(rows_of(stream, options), options)
+        rows = rows_of(stream, options)
+        table = table_or_items(rows, rows.blanks, options)
     return replace(table, warnings=table.warnings + lines.warnings)
 
 
@@ -38,17 +41,22 @@ def rows_of(lines: Iterator[str], options: ReadOptions) -> Splitter:
             "this is a FASTA alignment. Its letters are not binary, and need a Potts model, which "
             "dcinverse does not fit. Make a table of 0 and 1 from it, such as consensus or not."
         )
-    delimiter = options.delimiter or find_delimiter(start[skip:] or [""])
+    delimiter = options.delimiter or find_delimiter(start[skip:] or [""], options.format == "items")
     if start and start[0].lower().lstrip('"').startswith("sep="):
         skip = max(skip, 1)
     return Splitter(chain(start, lines), delimiter, skip)
 
 
-def table_or_items(rows: Iterator[Row], options: ReadOptions) -> Table:
+def table_or_items(rows: Iterator[Row], blanks: Blanks, options: ReadOptions) -> Table:
+    """`blanks` fills as the rows are read."""
     head = head_of(rows)
-    if options.format == "items" or (options.format != "text" and looks_like_items(head)):
-        return table_of_items(chain(head, rows), options)
-    if digits := digit_column(head):
-        rows = split_digits(chain(head, rows), *digits)
-        head = head_of(rows)
-    return table_of_rows(head, rows, options)
+    if options.format == "items":
+        return table_of_items(chain(head, rows), blanks, options)
+    header = known_header(head, options)
+    if not (header or options.long or options.bin):
+        if options.format != "text" and looks_like_items(head):
+            return table_of_items(chain(head, rows), blanks, options)
+        if digits := digit_column(head):
+            rows = split_digits(chain(head, rows), *digits)
+            head = head_of(rows)
+    return table_of_rows(head, rows, blanks, header, options)

@@ -12,8 +12,10 @@ from dcinverse.base.text import counted
 from dcinverse.reading.dataset import Covariates, Groups
 from dcinverse.reading.formats.arrays import column_of
 from dcinverse.reading.meaning.keys import keys_of, sorted_keys
+from dcinverse.reading.meaning.missing_codes import suspect_codes
 from dcinverse.reading.meaning.selection import find_columns
 from dcinverse.reading.options import PER_ROW, ReadOptions
+from dcinverse.reading.sense import by_sense
 from dcinverse.reading.table import Column, Table
 from dcinverse.reading.values import value_of
 
@@ -30,6 +32,7 @@ class Design:
     fields: dict[str, Any] = field(default_factory=dict)
     levels: dict[str, list[str] | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def column_words(given: Any, n_rows: int) -> list[str] | None:
@@ -59,7 +62,7 @@ def sources_of(table: Table, options: ReadOptions, numbered: bool) -> Sources:
     return sources
 
 
-def design_of(sources: Sources, table: Table, n_rows: int) -> Design:
+def design_of(sources: Sources, table: Table, n_rows: int, options: ReadOptions) -> Design:
     for option, columns in sources.items():
         if wrong := next((len(c.cells) for c in columns if len(c.cells) != n_rows), None):
             raise InputError(
@@ -77,21 +80,56 @@ def design_of(sources: Sources, table: Table, n_rows: int) -> Design:
         design.fields["groups"] = Groups(tuple(labels), codes)
         design.notes.append(f"groups {listing(labels)} by {column.name}")
     for column in sources.get("sampling_weights", []):
-        design.fields["sampling_weights"] = sampling_weights(column, table)
+        design.fields["sampling_weights"] = _sampling_weights(column, table)
         design.notes.append(f"rows weighted by {column.name}")
-    if columns := sources.get("covariates", []):
+    if columns := [_without_codes(c, options) for c in sources.get("covariates", [])]:
         for column in columns:
             _require_variety(column, "a covariate")
             if column.name in design.levels:
                 raise InputError(f"two covariates are called {column.name}. Rename one.")
             design.levels[column.name] = _levels(column, table)
-        design.fields["covariates"] = covariates_of(columns, design.levels, table)
+            if design.levels[column.name] is None and not options.as_is:
+                design.warnings += [
+                    _code_warning(column, code) for code in suspect_codes(column)[:1]
+                ]
+        design.fields["covariates"] = _covariates(columns, design.levels, table)
         _require_independence(design.fields["covariates"])
         design.notes.append(f"covariates {listing(design.levels)}")
     return design
 
 
-def sampling_weights(column: Column, table: Table) -> Floats:
+def design_like(
+    sources: Sources, levels: Mapping[str, list[str] | None], table: Table, options: ReadOptions
+) -> dict[str, Any]:
+    """The fields of `Dataset` for new rows, which need not vary, by the `levels` of the old."""
+    fields: dict[str, Any] = {}
+    for column in sources["cluster"]:
+        codes, labels = keys_of(column, table, "cluster")
+        fields |= {"clusters": codes, "cluster_labels": tuple(labels)}
+    for column in sources["sampling_weights"]:
+        fields["sampling_weights"] = _sampling_weights(column, table)
+    if columns := [_without_codes(column, options) for column in sources["covariates"]]:
+        fields["covariates"] = _covariates(columns, levels, table)
+    return fields
+
+
+def _without_codes(column: Column, options: ReadOptions) -> Column:
+    """A code for the answers, such as 0 or 9, may be an ordinary value of a covariate."""
+    codes = options.missing_values
+    suspects = suspect_codes(column) if codes else []
+    return column.without(
+        frozenset(c for c in codes if c in suspects or not isinstance(c, float) or c < -1)
+    )
+
+
+def _code_warning(column: Column, code: float) -> str:
+    return (
+        f"Covariate {column.name} holds {code:g}, which looks like a code for a missing value but "
+        "was taken as a number. If it is one, fill it in or remove those rows."
+    )
+
+
+def _sampling_weights(column: Column, table: Table) -> Floats:
     weights = column.numbers()
     if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
         place = table.place(column, int(bad.argmax()))
@@ -101,7 +139,7 @@ def sampling_weights(column: Column, table: Table) -> Floats:
     return weights
 
 
-def covariates_of(
+def _covariates(
     columns: Sequence[Column], levels: Mapping[str, list[str] | None], table: Table
 ) -> Covariates:
     names, values = [], []
@@ -154,12 +192,10 @@ def _levels(column: Column, table: Table) -> list[str] | None:
         )
     keys = keys_of(column, table, "a covariate", fold_case=True)
     if not column.levels:  # So that the effect is that of "yes", whatever its code.
-        column = replace(column, levels=tuple(sorted(column.tally, key=_negative_first(column))))
+        words = {value_of(column.labels.get(value, "")) or value: value for value in column.tally}
+        if len(words) == 2 and (pair := by_sense(words)):
+            column = replace(column, levels=(words[pair[0]], words[pair[1]]))
     return sorted_keys(keys, column)[1]
-
-
-def _negative_first(column: Column) -> Any:
-    return lambda v: (value_of(column.labels.get(v, "")) != "no", isinstance(v, str), v)
 
 
 def _require_variety(column: Column, role: str) -> None:

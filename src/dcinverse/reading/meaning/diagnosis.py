@@ -2,20 +2,31 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from dcinverse.base.errors import listing
+from dcinverse.base.text import shortened
 from dcinverse.reading.headings import is_count_heading, is_weight_heading
 from dcinverse.reading.meaning.roles import is_histogram, may_be_counts
 from dcinverse.reading.options import remedy
+from dcinverse.reading.sense import KNOWN_PAIRS, in_order
 from dcinverse.reading.table import Column, Table
-from dcinverse.reading.values import KNOWN_PAIRS, Value, in_order, text_of
+from dcinverse.reading.values import Value, text_of
+
+# Two answers, and perhaps a rare 0 for none.
+_WITH_ZERO = frozenset([0.0, 1.0, 2.0])
 
 
 def not_binary(
     culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value], table: Table
 ) -> str:
+    kinds = Counter(frozenset(column.tally) for column in culprits)
+    if 2 * kinds[_WITH_ZERO] > len(columns):
+        alike = [column for column in culprits if column.tally.keys() == _WITH_ZERO]
+        if 10 * sum(c.tally[0] for c in alike) < sum(c.n_present for c in alike):
+            return _stray_value(alike, 0.0, (1.0, 2.0), table)
     tally: Counter[Value] = Counter()
     for column in culprits:
         tally.update(column.tally)
@@ -34,13 +45,15 @@ def not_binary(
         )
     few = bool(usual) and 2 * len(culprits) <= len(columns)
     if few and not worded and _likely_counts(culprits, columns):
-        return _odd_columns(culprits, columns, usual)
+        return _odd_columns(culprits, columns, usual, table)
     if 0 < len(strays) <= 3 and _are_codes(strays, coding) and (in_coding >= 0.5 or worded):
         return _stray_value(culprits, strays[0], coding, table)
     if worded:
         mixed = any(isinstance(value, float) for value in worded[0].tally)
         return not_numbers(worded[0], table) if mixed else no_variables(worded)
-    return _odd_columns(culprits, columns, usual) if few else _needs_threshold(culprits, table)
+    return (
+        _odd_columns(culprits, columns, usual, table) if few else _needs_threshold(culprits, table)
+    )
 
 
 def not_numbers(column: Column, table: Table) -> str:
@@ -54,16 +67,10 @@ def not_numbers(column: Column, table: Table) -> str:
 
 
 def no_variables(columns: Sequence[Column]) -> str:
-    values = {value for column in columns for value in column.tally}
     if not columns:
         return "no column is left to fit: all are empty, or are ids or labels."
     example = min(columns, key=lambda column: (column.n_distinct < 2, column.n_distinct))
     commonest = example.spelling(next(iter(example.tally)))
-    if len(values) == 1 and any(column.n_present < len(column.cells) for column in columns):
-        return (
-            f"the only value is {commonest!r}, and the other cells are empty. If an empty cell "
-            f"means the opposite, give {remedy('positive', commonest)}."
-        )
     if example.n_distinct == 1:
         names = listing(column.name for column in columns)
         return f"every column is constant ({names}), so there is nothing to fit."
@@ -143,12 +150,13 @@ def _likely_counts(culprits: Sequence[Column], columns: Sequence[Column]) -> Col
 
 
 def _odd_columns(
-    culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value]
+    culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value], table: Table
 ) -> str:
-    first, names = culprits[0], [column.name for column in culprits]
+    first, names = culprits[0], [shortened(column.name, 20) for column in culprits]
     values = listing(f"{value:.4g}" for value in in_order(list(first.tally)[:3]))
     choices = [
-        f"To leave {'them' if names[1:] else 'it'} out, give {remedy('drop', ','.join(names))}."
+        f"To leave {'them' if names[1:] else 'it'} out, give "
+        f"{remedy('drop', _as_option(culprits, table))}."
     ]
     if first.n_distinct == 2:
         choices.append(f"To fit it, give {remedy('positive', text_of(in_order(first.tally)[1]))}.")
@@ -163,8 +171,18 @@ def _odd_columns(
         choices.insert(0 if likely else 2, advice)
     return (
         f"most columns hold {' and '.join(map(text_of, usual))}, but not {listing(names)} "
-        f"({first.name} holds values such as {values}). {' '.join(choices)}"
+        f"({names[0]} holds values such as {values}). {' '.join(choices)}"
     )
+
+
+def _as_option(columns: Sequence[Column], table: Table) -> str:
+    """Their names or, if those would be awkward to type, their numbers in the file."""
+    names = ",".join(column.name for column in columns)
+    if table.lines is None or (len(names) < 80 and names.count(",") < len(columns)):
+        return names
+    steps = groupby(enumerate(c.number for c in columns), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in run] for _, run in steps]
+    return ",".join(f"{run[0]}:{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def _needs_threshold(culprits: Sequence[Column], table: Table) -> str:

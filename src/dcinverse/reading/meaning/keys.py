@@ -7,14 +7,13 @@ import numpy as np
 
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Integers
-from dcinverse.reading.table import Column, Table
-from dcinverse.reading.values import text_of, value_of
+from dcinverse.reading.table import LARGEST_EXACT, Column, Table
+from dcinverse.reading.values import value_of
 
 # A code for each row, and the name of each code.
 Keys = tuple[Integers, list[str]]
 
 _WHOLE = re.compile(r"(-?\d+)\.0+")
-_LARGEST_EXACT = 2**53
 
 
 def keys_of(column: Column, table: Table, purpose: str, fold_case: bool = False) -> Keys:
@@ -24,17 +23,14 @@ def keys_of(column: Column, table: Table, purpose: str, fold_case: bool = False)
         raise InputError(
             f"{table.place(column, row)} has no value, and every row needs one for {purpose}."
         )
-    if column.texts is not None:
-        cells = column.cells
-        names = [_WHOLE.sub(r"\1", t) if _WHOLE.fullmatch(t) else t.strip() for t in column.texts]
-    else:
-        levels, cells = np.unique(column.cells, return_inverse=True)
-        if levels.dtype.kind == "f" and float(np.abs(levels).max()) >= _LARGEST_EXACT:
-            raise InputError(
-                f"the numbers in column {column.name} are too long to be told apart, as is "
-                f"needed for {purpose}. Put a letter in front of each."
-            )
-        names = [text_of(v) if isinstance(v, float) else str(v) for v in levels.tolist()]
+    if column.cells.dtype.kind == "f" and float(np.abs(column.cells).max()) >= LARGEST_EXACT:
+        raise InputError(
+            f"the numbers in column {column.name} are too long to be told apart, as is needed for "
+            f"{purpose}. Put a letter in front of each."
+        )
+    worded = column.as_texts()
+    texts = map(str.strip, worded.texts or ())
+    cells, names = worded.cells, [m[1] if (m := _WHOLE.fullmatch(t)) else t for t in texts]
     if fold_case:
         spellings: dict[str, str] = {}
         names = [spellings.setdefault(n.casefold(), n) if len(n) > 2 else n for n in names]

@@ -5,22 +5,24 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from dcinverse.base.errors import InputError
-from dcinverse.base.model import Floats
 from dcinverse.reading.headings import (
     is_count_heading,
     is_label_heading,
     is_owner_heading,
+    is_variable_heading,
     is_weight_heading,
 )
 from dcinverse.reading.options import ReadOptions, remedy
 from dcinverse.reading.table import Column, Table
 
 _ID = re.compile(r"[a-z]+[-_ ]?\d+")
+_DATE = re.compile(r"(\d{4}-\d\d?-\d\d?|\d\d?([./-])\d\d?\2\d{2,4}|\d\d?:\d\d)([ t:].*)?")
 
 
 def describes_rows(column: Column, others: Sequence[Column], options: ReadOptions) -> str | None:
     """Why the column is certainly not a variable, if it is not."""
+    if holds_dates(column):
+        return "ids" if _is_unique(column) else "dates"
     if column.n_distinct <= 2:
         return "ids" if _is_unique(column) and is_label_heading(column.heading) else None
     if is_label_heading(column.heading):
@@ -36,6 +38,23 @@ def describes_rows(column: Column, others: Sequence[Column], options: ReadOption
     if options.counts and options.threshold is None and _is_other_count(column):
         return "other counts"
     return None
+
+
+def holds_dates(column: Column) -> bool:
+    return bool(column.words) and all(map(_DATE.fullmatch, column.words[:20]))
+
+
+def orientation_doubt(table: Table, aside: Iterable[Column], options: ReadOptions) -> list[str]:
+    """A warning, if the rows are named as variables are: by gene, for one."""
+    first = table.columns[0]
+    if options.transpose is not None or first not in aside or not first.words:
+        return []
+    if not (is_variable_heading(first.heading) and _is_unique(first)):
+        return []
+    return [
+        f"Each row has its own {first.name}, and was taken as a sample. If the rows are the "
+        f"variables, give {remedy('transpose', True)}."
+    ]
 
 
 def repeating_ids(unused: Iterable[Column]) -> list[str]:
@@ -72,25 +91,6 @@ def is_histogram(columns: Sequence[Column], counts: Column) -> bool:
             digits = column.signs(dict(zip(column.tally, (1, 2), strict=True)))
             keys = keys * np.uint64(1_000_003) + digits.astype(np.uint64)
     return len(np.unique(keys)) == len(keys)
-
-
-def weights_in(column: Column, table: Table, options: ReadOptions) -> Floats:
-    weights = column.numbers()
-    if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
-        raise InputError(
-            f"{table.place(column, int(bad.argmax()))} must be a count, a number of at least 0."
-        )
-    texts = [text.strip() for text in column.texts or ()]
-    dotted = any(re.fullmatch(r"[1-9]\d{0,2}\.000", text) for text in texts)
-    if options.n_samples is None and (
-        (weights % 1).any() or (dotted and any(map(str.isdigit, texts)))
-    ):
-        raise InputError(
-            f"the counts in column {column.name} are not written as whole numbers. If their points "
-            "mark thousands, remove them; if they are weights or probabilities, say how many "
-            f"samples they stand for, as in {remedy('n_samples', len(weights))}."
-        )
-    return weights
 
 
 def _names_owners(column: Column) -> bool:

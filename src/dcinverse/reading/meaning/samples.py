@@ -5,207 +5,164 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcinverse.base.errors import InputError, listing
-from dcinverse.base.model import Floats, Samples, Spins
+from dcinverse.base.model import Samples, Spins
 from dcinverse.base.text import counted
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.headings import is_count_heading, is_label_heading
+from dcinverse.reading.meaning.choices import separators_in, with_choices
+from dcinverse.reading.meaning.codes import Code, spellings_in
 from dcinverse.reading.meaning.coding import Coding, code
+from dcinverse.reading.meaning.counts import row_weights
 from dcinverse.reading.meaning.design import design_of, sources_of
-from dcinverse.reading.meaning.roles import (
-    describes_rows,
-    evident_counts,
-    repeating_ids,
-    weights_in,
-)
-from dcinverse.reading.meaning.selection import find_columns, given_names, selected
-from dcinverse.reading.options import ReadOptions, remedy
+from dcinverse.reading.meaning.empty_rows import with_empty_rows
+from dcinverse.reading.meaning.exports import bookkeeping
+from dcinverse.reading.meaning.labels import with_value_labels
+from dcinverse.reading.meaning.roles import evident_counts, orientation_doubt, repeating_ids
+from dcinverse.reading.meaning.selection import find_columns, given_names, selected_columns
+from dcinverse.reading.meaning.spins import coded_spins, plain_spins, tallies
+from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Column, Table
-
-_BLOCK_VALUES = 2**17
 
 
 def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool) -> Dataset:
-    """The dataset's summary lacks its opening words, which name the source."""
+    """The dataset's summary lacks its opening words, and its record the source's options."""
     names = given_names(options)
-    columns = _prepared(table, names, options)
-    kept = [columns[j] for j in selected([c.name for c in columns], options, numbered)]
-    sources = sources_of(
-        replace(table, columns=[replace(c, missing=frozenset()) for c in columns]),
-        options,
-        numbered,
-    )
-    design = design_of(sources, table, table.n_rows)
+    if len(names) == len(table.columns):
+        renamed = [replace(c, heading=name) for c, name in zip(table.columns, names, strict=True)]
+        table, names = replace(table, columns=renamed), []
+    sources = sources_of(table, options, numbered)
+    if options.counts is not None:
+        sources["counts"] = [_counts_column(table, options.counts, numbered)]
     taken = {column.number for group in sources.values() for column in group}
-    columns, kept = ([c for c in group if c.number not in taken] for group in (columns, kept))
-    dropped = set() if options.columns else set(columns) - set(kept)
-    counts = _counts_column(_prepared(table, names, options), kept, options, numbered)
-    kept = [column for column in kept if not counts or column.number != counts.number]
-    if plain := _plain_spins(table, kept, options):
-        spins, coding = plain[0], Coding(notes=[plain[1]])
-    else:
-        coding = _coded(kept, table, options)
-        kept, spins = list(coding.spins), _side_by_side(list(coding.spins.values()))
-    row_weights = _weights(weights, weights_in(counts, table, options) if counts else None, table)
-    samples = Samples(spins, _scaled(row_weights, options))
-    notes, final = [*coding.notes, *table.notes], _final_names(kept, names, len(table.columns))
-    notes += design.notes
+    columns = _prepared(table, taken, options)
+    kept = [c for c in selected_columns(columns, options, numbered) if c.number not in taken]
+    columns = [column for column in columns if column.number not in taken]
+    aside = dict.fromkeys(set(columns) - set(kept), "not chosen" if options.columns else "as asked")
+    if not options.columns:
+        aside = bookkeeping(columns) | aside
+        if "counts" not in sources and (counts := evident_counts(kept)):
+            sources["counts"] = [replace(counts, missing=frozenset())]
+            columns.remove(counts)
+        kept = [column for column in columns if column not in aside]
+    spins, coding = _coded(kept, table, options)
+    aside |= coding.aside
+    notes, warnings = [*coding.notes, *table.notes], [*table.warnings, *coding.warnings]
+    others = [*aside, *(c for group in sources.values() for c in group if c.number)]
+    spins = with_empty_rows(spins, table, coding.codes, others, options, notes, warnings)
+    (counts,) = sources.get("counts", [None])
+    samples = Samples(spins, row_weights(weights, counts, table, len(spins), options))
     if counts:
         notes.append(f"{counted(table.n_rows, 'row')} counted by column {counts.name}")
+    design = design_of(sources, table, len(spins), options)
+    entries = _variables(samples, coding.codes, names)
     if options.min_count:
-        samples, final = _without_rare(samples, final, options.min_count, notes)
-    if aside := coding.aside | dict.fromkeys(dropped, "as asked"):
-        ordered = sorted(aside, key=lambda column: column.number)
-        reasons = (f"{c.heading or f'column {c.number}'} ({aside[c]})" for c in ordered)
+        samples = _without_rare(samples, entries, options.min_count, notes)
+    if shown := [c for c in columns if aside.get(c, "not chosen") != "not chosen"]:
+        reasons = (f"{c.heading or f'column {c.number}'} ({aside[c]})" for c in shown)
         notes.append(f"set aside {listing(reasons)}")
-    fitted = set(kept)
-    repeats = [] if "cluster" in sources else repeating_ids(c for c in columns if c not in fitted)
-    warnings = (*table.warnings, *coding.warnings, *repeats)
-    return Dataset(samples, final, "; ".join(notes), warnings, **design.fields)
+    if "cluster" not in sources:
+        warnings += repeating_ids(column for column in columns if column in aside)
+    warnings += orientation_doubt(table, coding.aside, options) + design.warnings
+    final = tuple(entry["name"] for entry in entries if entry["role"] == "variable")
+    entries += [_entry(column, "set aside", why) for column, why in aside.items()]
+    for option, group in sources.items():
+        levels = design.levels if option == "covariates" else {}
+        entries += [
+            _entry(c, option, "") | ({"levels": levels[c.name]} if levels else {}) for c in group
+        ]
+    record = _record(entries, table)
+    summary = "; ".join([*notes, *design.notes])
+    return Dataset(
+        samples, final, summary, tuple(warnings), record, ordered=table.ordered, **design.fields
+    )
 
 
-def _prepared(table: Table, names: Sequence[str], options: ReadOptions) -> list[Column]:
-    columns = list(table.columns)
-    if len(names) == len(columns):
-        columns = [replace(c, heading=name) for c, name in zip(columns, names, strict=True)]
-    if codes := options.missing_values:
-        columns = [replace(column, missing=codes) for column in columns]
-    return columns
-
-
-def _counts_column(
-    columns: Sequence[Column], kept: Sequence[Column], options: ReadOptions, numbered: bool
-) -> Column | None:
-    if options.counts is None:
-        return None if options.columns else evident_counts(kept)
-    found = find_columns([options.counts], [column.name for column in columns], numbered)
+def _counts_column(table: Table, word: str, numbered: bool) -> Column:
+    found = find_columns([word], [column.name for column in table.columns], numbered)
     if len(found) > 1:
-        raise InputError(f"counts must be one column, but {options.counts!r} is {len(found)}.")
-    # A code for missing values, such as 0 or 9, is a count like any other.
-    return replace(columns[found[0]], missing=frozenset())
+        raise InputError(f"counts must be one column, but {word!r} is {len(found)}.")
+    return table.columns[found[0]]
 
 
-def _coded(columns: Sequence[Column], table: Table, options: ReadOptions) -> Coding:
-    """The coding of the columns that are neither empty nor ids or labels."""
-    filled = [column for column in columns if column.n_present]
-    reasons = {c: None if options.columns else describes_rows(c, filled, options) for c in filled}
-    coding = code([column for column in filled if not reasons[column]], table, options)
-    coding.aside |= {column: reason for column, reason in reasons.items() if reason}
-    if empty := [c for c in columns if not c.n_present and _is_real(c, table, filled)]:
-        coding.aside |= dict.fromkeys(empty, "empty")
-        names = listing(column.name for column in empty)
-        coding.warnings.append(f"Columns with no values were left out: {names}.")
-    return coding
+def _prepared(table: Table, taken: set[int], options: ReadOptions) -> list[Column]:
+    """With missing codes marked, labels in the place of numbers, and choices apart."""
+    columns = [column.without(options.missing_values) for column in table.columns]
+    if table.matrix is not None:
+        return columns
+    columns = with_value_labels(columns, options)
+    return with_choices(columns, separators_in([c for c in columns if c.number not in taken]))
 
 
-def _is_real(empty: Column, table: Table, variables: Sequence[Column]) -> bool:
-    """Whether an empty column is a lost variable, and not a margin or a trailing delimiter."""
-    numbers = [column.number for column in variables]
-    return bool(empty.heading) or table.lines is None or min(numbers) < empty.number < max(numbers)
-
-
-def _plain_spins(
-    table: Table, columns: Sequence[Column], options: ReadOptions
-) -> tuple[Spins, str] | None:
-    """The short way, for an array that holds only 0 and 1, or only -1 and 1."""
-    if table.matrix is None or options.missing or options.positive or options.threshold is not None:
-        return None
-    if not columns or any(
+def _coded(columns: Sequence[Column], table: Table, options: ReadOptions) -> tuple[Spins, Coding]:
+    named = any(
         is_label_heading(c.heading) or is_count_heading(c.heading) for c in columns if c.heading
-    ):
-        return None
-    indices = [column.number - 1 for column in columns]
-    chosen: Any = slice(None) if indices == list(range(table.matrix.shape[1])) else indices
-    spins = np.empty((table.n_rows, len(columns)), np.int8)
-    low = None
-    for rows in _blocks(spins):
-        block = table.matrix[rows, chosen]
-        up = block == 1
-        if n_down := up.size - np.count_nonzero(up):
-            low = float(block.min()) if low is None else low
-            if low not in (0, -1) or np.count_nonzero(block == int(low)) != n_down:
-                return None
-        np.subtract(up, ~up, out=spins[rows], dtype=np.int8)
-    words = ("true", "false") if table.matrix.dtype == bool else ("1", f"{low or 0:g}")
-    return spins, "{} became +1 and {} became -1".format(*words)
+    )
+    asked = options.missing or options.positive or options.threshold is not None
+    if not (named or asked) and (plain := plain_spins(table, columns)):
+        spins, rule = plain
+        words = ("true", "false") if columns[0].cells.dtype == bool else (1, f"{rule.minus[0]:g}")
+        note = "{} became +1 and {} became -1".format(*words)
+        return spins, Coding(dict.fromkeys(columns, rule), notes=[note])
+    coding = code(columns, table, options)
+    return coded_spins(list(coding.codes), list(coding.codes.values())), coding
 
 
-def _side_by_side(columns: Sequence[Spins]) -> Spins:
-    spins = np.empty((len(columns[0]), len(columns)), np.int8)
-    for rows in _blocks(spins, least=2048):
-        spins[rows] = np.array([column[rows] for column in columns]).T
-    return spins
+def _entry(column: Column, role: str, why: str) -> dict[str, Any]:
+    entry = {"name": column.name, "role": role, "why": why, "heading": column.heading}
+    return entry | {"number": column.number}
 
 
-def _blocks(matrix: NDArray[Any], least: int = 1) -> list[slice]:
-    step = max(_BLOCK_VALUES // matrix.shape[1], least)
-    return [slice(start, start + step) for start in range(0, len(matrix), step)]
-
-
-def _weights(given: Any, counts: Floats | None, table: Table) -> Floats | None:
-    if given is None:
-        return counts
-    try:
-        weights = np.array(given, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"weights must be numbers. To name a column, give it as in {remedy('counts', 'n')}."
-        ) from None
-    if weights.shape != (table.n_rows,):
-        raise InputError(
-            f"weights must have a number for each of {table.n_rows:,} rows, not the shape "
-            f"{weights.shape}."
-        )
-    if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
-        index = int(bad.argmax())
-        raise InputError(f"weights must be finite and not negative; [{index}] is {weights[index]}.")
-    return weights if counts is None else weights * counts
-
-
-def _scaled(weights: Floats | None, options: ReadOptions) -> Floats | None:
-    if options.n_samples is not None and (weights is None or np.isinf(options.n_samples)):
-        raise InputError(
-            "n_samples is for moments, or, if finite, for rows with counts or weights."
-        )
-    if weights is None:
-        return None
-    if not (total := weights.sum()):
-        raise InputError("every row has a count or weight of zero.")
-    if options.n_samples is not None:
-        return weights * (options.n_samples / total)
-    if total < 1.5 and len(weights) > 1:
-        raise InputError(
-            f"a weight is a number of samples, and these add up to {total:.3g}. Say how many "
-            f"samples they stand for, as in {remedy('n_samples', len(weights))}."
-        )
-    return weights
-
-
-def _final_names(columns: Sequence[Column], names: Sequence[str], width: int) -> tuple[str, ...]:
-    if len(names) == len(columns) != width:
-        return tuple(names)
-    if names and len(names) != width:
+def _variables(
+    samples: Samples, codes: dict[Column, Code], names: Sequence[str]
+) -> list[dict[str, Any]]:
+    if names and len(names) != len(codes):
         raise InputError(
             f"names has {counted(len(names), 'name')} ({listing(names, 3)}), but there are "
-            f"{counted(len(columns), 'variable')}."
+            f"{counted(len(codes), 'variable')}."
         )
-    return tuple(column.name for column in columns)
+    spellings, entries = spellings_in(codes), []
+    ups, downs = (counts.tolist() for counts in tallies(samples.spins, samples.weights))
+    total = samples.n_samples
+    for j, (column, rule) in enumerate(codes.items()):
+        entry = _entry(column, "variable", "") | rule.as_json(spellings)
+        if names:
+            entry["name"] = names[j]
+        elif not column.heading and rule.why.startswith("its own label") and column.words:
+            entry["name"] = column.spelling(column.words[0])
+        if column.listed:
+            entry["origin"] = list(column.origin or ())
+        seen = ups[j] + downs[j]
+        entry |= {"share": ups[j] / seen if seen else None, "missing": round(total - seen)}
+        entries.append(entry)
+    return entries
 
 
 def _without_rare(
-    samples: Samples, names: Sequence[str], least: int, notes: list[str]
-) -> tuple[Samples, tuple[str, ...]]:
-    weights = np.ones(len(samples.spins)) if samples.weights is None else samples.weights
-    ups, downs = (
-        sum(weights[rows] @ (samples.spins[rows] == sign) for rows in _blocks(samples.spins))
-        for sign in (1, -1)
-    )
-    common = np.minimum(ups, downs) >= least
+    samples: Samples, entries: list[dict[str, Any]], least: int, notes: list[str]
+) -> Samples:
+    common = np.minimum(*tallies(samples.spins, samples.weights)) >= least - 1e-9
     if not common.any():
         raise InputError(f"no variable takes each of its values {least} times; lower min_count.")
-    if rare := [name for name, keep in zip(names, common, strict=True) if not keep]:
-        notes.append(f"set aside {listing(rare)} (a value seen fewer than {least} times)")
-    kept = tuple(name for name, keep in zip(names, common, strict=True) if keep)
-    return Samples(samples.spins.compress(common, axis=1), samples.weights), kept
+    why = f"a value seen fewer than {least} times"
+    if rare := [entry for entry, keep in zip(entries, common, strict=True) if not keep]:
+        notes.append(f"set aside {listing(entry['name'] for entry in rare)} ({why})")
+    for entry in rare:
+        entry |= {"role": "set aside", "why": why}
+    return Samples(samples.spins.compress(common, axis=1), samples.weights)
+
+
+def _record(entries: Sequence[dict[str, Any]], table: Table) -> dict[str, Any]:
+    """The columns are in the source's order, and `variables` has their places in the fit's."""
+    consumed = [
+        {"name": name, "role": role or "set aside", "why": "" if role else "not needed"}
+        for name, role in table.consumed.items()
+    ]
+    order = sorted(range(len(entries)), key=lambda k: entries[k]["number"])
+    places = len(consumed) + np.argsort(order)
+    return {
+        "width": len(table.columns),
+        "columns": consumed + [entries[k] for k in order],
+        "variables": [int(places[k]) for k, e in enumerate(entries) if e["role"] == "variable"],
+    }

@@ -8,6 +8,7 @@ from dcinverse.base.errors import InputError, suggestion
 from dcinverse.reading.formats.decoding import Lines
 from dcinverse.reading.formats.sources import opened
 from dcinverse.reading.options import ReadOptions, split_words
+from dcinverse.reading.table import Column
 
 
 def given_names(options: ReadOptions) -> list[str]:
@@ -33,6 +34,32 @@ def selected(names: Sequence[str], options: ReadOptions, numbered: bool) -> list
     if not (indices := [index for index in kept if index not in dropped]):
         raise InputError("the options columns and drop leave no column to fit.")
     return indices
+
+
+def selected_columns(
+    columns: Sequence[Column], options: ReadOptions, numbered: bool
+) -> list[Column]:
+    """The same for columns, where the name or number of a question stands for all its choices."""
+    sources = {c.number: c.origin[0] if c.origin else c.name for c in columns}
+    choices = {column.name: column for column in columns if column.origin}
+
+    def find(words: Sequence[str]) -> list[Column]:
+        found = []
+        for word in split_words(words, [*choices, *sources.values()]):
+            places = [] if word in choices else find_columns([word], names, numbered)
+            found += [c for j in places for c in members[j + 1]] or [choices[word]]
+        return list(dict.fromkeys(found))
+
+    names = list(sources.values())
+    members: dict[int, list[Column]] = {}
+    for column in columns:
+        members.setdefault(column.number, []).append(column)
+    if not choices:
+        return [columns[j] for j in selected(names, options, numbered)]
+    dropped = set(find(options.drop))
+    if not (kept := [c for c in find(options.columns) or columns if c not in dropped]):
+        raise InputError("the options columns and drop leave no column to fit.")
+    return kept
 
 
 def find_columns(words: Sequence[str], names: Sequence[str], numbered: bool) -> list[int]:
