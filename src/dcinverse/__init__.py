@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dcinverse.fitting.estimator import IsingEstimator
     from dcinverse.fitting.fit import fit
     from dcinverse.fitting.result import Fit, load
+    from dcinverse.reading.inspection import read
     from dcinverse.statistics.exact import exact_moments
     from dcinverse.statistics.marginals.direct import marginals
     from dcinverse.statistics.sampling import sample
@@ -28,6 +29,7 @@ _HOMES = {
     "fit": "fitting.fit",
     "load": "fitting.result",
     "marginals": "statistics.marginals.direct",
+    "read": "reading.inspection",
     "sample": "statistics.sampling",
 }
 
@@ -45,6 +47,7 @@ __all__ = [
     "fit",
     "load",
     "marginals",
+    "read",
     "sample",
 ]
 

@@ -4,8 +4,10 @@ from html.parser import HTMLParser
 import fits
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
+import dcinverse as dci
 from dcinverse.base.conventions import SPINS, ZERO_ONE
 from dcinverse.base.text import short_labels
 from dcinverse.fitting.result import record_of
@@ -91,6 +93,24 @@ def test_the_other_convention_changes_numbers_and_labels_together():
     assert "b – c −2.00 ± 0.20" in page.text
     assert "c +1.56 b +0.10 a −0.34" in page.text
     assert "convention='01'" in page.text
+
+
+def test_the_report_says_how_each_column_was_read_and_keeps_it_text():
+    bait = fits.AWKWARD_NAMES[0]
+    frame = pd.DataFrame({"id": range(4), bait: ["yes", "no", "no", None], "b": ["yes", "no"] * 2})
+    page = Page(fits.three_spins(reading=dci.read(frame).record))
+    assert f"{bait} variable yes no 33.3% 1" in page.text
+    assert "b variable yes no 50.0% 0" in page.text
+    assert not page.count("script")
+    assert "How the data were read" not in Page(fits.three_spins()).text
+
+
+def test_of_very_many_columns_the_report_keeps_those_set_aside_or_with_gaps():
+    frame = pd.DataFrame(np.random.default_rng(0).integers(2, size=(1000, 900)) * 1.0)
+    frame.iloc[0, 800] = np.nan
+    reading = dci.read(frame.add_prefix("q"), drop="q850").record
+    table = Page(fits.three_spins(reading=reading)).text.partition("300 of 900 columns")[2]
+    assert re.findall(r"\bq(\d+) ", table) == [*map(str, range(298)), "800", "850"]
 
 
 def test_names_stay_text_and_nothing_is_fetched_or_run():

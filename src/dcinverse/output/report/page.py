@@ -16,6 +16,7 @@ from dcinverse.inference.registry import METHODS
 from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, overview_of
 from dcinverse.output.record import Record
 from dcinverse.output.report.checks import SIDE, check_panels
+from dcinverse.output.report.columns import columns_read
 from dcinverse.output.report.evidence import sorted_pairs
 from dcinverse.output.report.intervals import edge_intervals, field_intervals
 from dcinverse.output.report.numbers import brief, chance, signed
@@ -50,6 +51,7 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             evidence=sorted_pairs(record, convention),
             fields=field_intervals(record, convention),
             checks=checks,
+            columns=columns_read(record.reading),
             verdict=verdict(record.goodness),
             details={
                 key: _detail(value) for key, value in record.details.items() if key != "reason"
