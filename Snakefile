@@ -11,6 +11,7 @@ include: "workflow/rules/inference.smk"
 include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/datasets.smk"
+include: "workflow/rules/held_out.smk"
 include: "workflow/rules/housekeeping.smk"
 
 
@@ -20,5 +21,5 @@ report: "workflow/report/workflow.rst"
 rule all:
     default_target: True
     input:
-        default_targets(),
+        *default_targets(),
     localrule: True

@@ -1,7 +1,9 @@
 # Reads the config, and answers the rules' questions about their jobs.
 
+import json
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
@@ -9,6 +11,7 @@ from snakemake.settings.types import DeploymentMethod
 from dcinverse.bundle import ROOT
 from dcinverse.base.errors import DcinverseError
 from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.dataset_plan import EXPORTED, FOLDER
 from dcinverse.study.plan.housekeeping import interpreter_variables, prune, warn_of_mixed_libraries
 from dcinverse.study.plan.methods import rule_name
 from dcinverse.study.plan.plan import Plan
@@ -45,6 +48,8 @@ RUN_PRODUCT = f"{STEP} --manifest {{input.manifest:q}}"
 
 wildcard_constraints:
     source=r"[^/]+",
+    dataset=r"[^/]+",
+    method=r"[^/]+",
     key=r"[0-9a-f]+",
     batch=r"\d+-\d+|model",
 
@@ -70,7 +75,7 @@ class Jobs:
 
 class StageJobs(Jobs):
     def __init__(self, name):
-        super().__init__(lambda wildcards: plan.stage(wildcards.source, name))
+        super().__init__(lambda wildcards: plan.stage(wildcards.source, name.format_map(wildcards)))
         self.output = f"{STORE}/{{source}}/{name}-{{key}}/{{batch}}.h5"
         self.log = f"logs/{{source}}/{name}-{{key}}/{{batch}}.log"
 
@@ -103,10 +108,15 @@ def default_targets():
     targets = [path for name in drawn for path in figure_files(name)]
     targets += ["results/metrics.csv"] if plan.table.sources else []
     targets += ["results/claims.md"] if plan.claims.sources else []
-    for name, dataset in setup.datasets.items():
-        for method in dataset.methods:
-            targets += expand(DATASET_FILES, dataset=name, method=method)
-    return targets
+    targets += ["results/held_out.csv"] if plan.data.scored else []
+    return targets + [partial(dataset_files, name) for name in setup.datasets]
+
+
+def dataset_files(name, wildcards):
+    methods = setup.datasets[name].methods
+    if setup.datasets[name].scored:
+        methods = json.loads(Path(checkpoints.find_solved.get(dataset=name).output[0]).read_text())
+    return [file for method in methods for file in plan.data.files(name, method)]
 
 
 def figure_caption(wildcards):

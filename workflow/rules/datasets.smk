@@ -1,20 +1,6 @@
 # A data set is fitted by the rules of inference.smk; this turns each fit into files to read.
 
-DATASET_FOLDER = "results/datasets/{dataset}/{method}"
-DATASET_PLOT = f"{DATASET_FOLDER}/network.png"
-DATASET_FILES = [
-    f"{DATASET_FOLDER}/{name}"
-    for name in (
-        "couplings.csv",
-        "fields.csv",
-        "edges.csv",
-        "network.graphml",
-        "network.pdf",
-        "model.h5",
-        "report.html",
-    )
-]
-export_jobs = ProductJobs(lambda wildcards: plan.export(wildcards.dataset, wildcards.method))
+export_jobs = ProductJobs(lambda wildcards: plan.data.export(wildcards.dataset, wildcards.method))
 
 
 rule export:
@@ -24,12 +10,12 @@ rule export:
         sources=export_jobs.sources,
     output:
         report(
-            DATASET_PLOT,
+            f"{FOLDER}/{EXPORTED[0]}",
             caption="../report/dataset.rst",
             category="Data sets",
             labels={"data set": "{dataset}", "method": "{method}"},
         ),
-        DATASET_FILES,
+        [f"{FOLDER}/{name}" for name in EXPORTED[1:]],
     log:
         "logs/{dataset}/export-{method}.log",
     localrule: True

@@ -189,10 +189,13 @@ $defs:
     additionalProperties: false
     required: [path]
     properties:
-      path: {description: The data file., type: string}
+      path: {description: "The data file, or the folder of a spike sorter.", type: string}
       methods: {description: "The methods to fit it by; [auto] by default.", $ref: "#/$defs/names"}
+      test: {description: "A second file, coded like the first, on which to score the methods.", type: string}
+      folds: {description: "Score the methods by cross-validation, in this many folds.", type: integer, minimum: 2}
       convention: {description: "Of the files written: pm1 (the default) or \"01\".", enum: [pm1, "01"]}
       ordered: {description: Whether the rows are in time order., type: boolean}
+      fdr: {description: The share of false edges to allow; 0.05 by default., type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
       graph: {description: "The only edges allowed: pairs of names, or a file of them."}
       # The reader's options; docs/data.md has them in full.
       format: {description: "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."}

@@ -18,10 +18,16 @@ _REMEDY = "Delete it and run again: it will be rebuilt."
 def write_rows(
     path: Path, kind: str, parameters: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]
 ) -> None:
+    write_columns(path, kind, parameters, {name: [row[name] for row in rows] for name in rows[0]})
+
+
+def write_columns(
+    path: Path, kind: str, parameters: Mapping[str, Any], columns: Mapping[str, Any]
+) -> None:
     """Every file of the store is a table: an array for each column, whose cells may be arrays."""
     with create(path, kind, parameters) as file:
-        for name in rows[0]:
-            array = np.asarray([row[name] for row in rows])
+        for name, column in columns.items():
+            array = np.asarray(column)
             if array.dtype.kind == "U":
                 array = np.char.encode(array, "utf-8")
             # A checksum for each chunk catches damage; large rows are chunks of their own.

@@ -121,6 +121,10 @@ def test_a_faulty_experiment_is_told_with_its_key_and_remedy(change, key, remedy
         ),
         ("{methods: {m: {method: dc, true_graph: true}}}", "methods.m.true_graph", "remove"),
         ("{datasets: {d: {path: none.csv}}}", "datasets.d.path", "no file none.csv"),
+        ("{datasets: {d: {path: edges.txt, test: none.csv}}}", "datasets.d.test", "no file"),
+        ("{datasets: {d: {path: edges.txt, test: ./edges.txt}}}", "datasets.d.test", "folds: 5"),
+        ("{datasets: {d: {path: edges.txt, test: mine.py, folds: 2}}}", "datasets.d.folds", "both"),
+        ("{datasets: {d: {path: edges.txt, folds: 1}}}", "datasets.d.folds", "at least 2"),
         ("{datasets: {d: {path: edges.txt, treshold: 1}}}", "datasets.d.treshold", "'threshold'"),
     ],
 )
@@ -133,9 +137,19 @@ def test_the_schema_keeps_in_step_with_the_code():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())["$defs"]
     assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
     assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
-    own = {"path", "methods", "convention", "ordered", "graph"}
+    own = {"path", "methods", "convention", "ordered", "graph", "fdr", "test", "folds"}
     reading = {f.name for f in fields(ReadOptions)} - {"group"}
     assert schema["dataset"]["properties"].keys() - own == reading
+
+
+def test_a_sorters_folder_counts_by_the_files_that_are_read():
+    Path("sorted").mkdir()
+    read = ["spike_times.npy", "spike_clusters.npy", "params.py", "cluster_group.tsv"]
+    for name in [*read, "recording.bin"]:
+        Path("sorted", name).touch()
+    for path in ("sorted", "sorted/spike_times.npy"):
+        dataset = load(datasets={"d": {"path": path, "bin": 0.02}}).datasets["d"]
+        assert [file.name for file in dataset.files] == read
 
 
 def test_batches_on_disk_are_kept_when_instances_are_added():

@@ -2,32 +2,23 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from dcinverse.base.errors import suggestion
+from dcinverse.study.plan.datasets import DataFile, read_dataset
 from dcinverse.study.plan.experiments import Experiment, read_experiments
 from dcinverse.study.plan.files import Finder
-from dcinverse.study.plan.methods import Recipe, check_method_names, read_methods
+from dcinverse.study.plan.methods import Recipe, read_methods
 from dcinverse.study.plan.schema import ConfigError, check_schema, read_yaml
 
-# Options of a data set that may name a file.
-_FILE_OPTIONS = ("names", "graph")
 # Each figure gets a rule of its name, beside these.
 _RULES = re.compile(
     "all|claims|default|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics"
+    "|find_solved|join_held_out|score_held_out"
 )
-
-
-@dataclass(frozen=True)
-class DataFile:
-    path: Path
-    methods: Sequence[str]
-    options: Mapping[str, Any]
-    convention: str
-    files: Sequence[Path]
 
 
 @dataclass(frozen=True)
@@ -39,6 +30,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Config:
+    seed: int
     quick: bool
     methods: Mapping[str, Recipe]
     experiments: Mapping[str, Experiment]
@@ -51,6 +43,14 @@ class Config:
         figures = [figure for figure in self.figures.values() if not figure.on_demand]
         return [name for name in self.experiments if any(name in f.panels for f in figures)]
 
+    def legend(self, shown: Container[str]) -> dict[str, dict[str, Any]]:
+        """A method's place in the config picks its colour, the same in every figure."""
+        return {
+            method: {"label": recipe.method.label, "place": place}
+            for place, (method, recipe) in enumerate(self.methods.items())
+            if method in shown
+        }
+
 
 def load_config(
     defaults: Path, given: Mapping[str, Any], config_files: Sequence[str | Path] = ()
@@ -61,13 +61,11 @@ def load_config(
         raw["quick"] = raw["quick"] == "true"
     check_schema(raw)
     finder = Finder([Path(), *(Path(file).parent for file in config_files), defaults.parent])
-    quick = raw.get("quick", False)
+    seed, quick = raw.get("seed", 1), raw.get("quick", False)
     methods = read_methods(raw.get("methods") or {}, finder)
-    experiments = read_experiments(
-        raw.get("experiments") or {}, raw.get("seed", 1), quick, methods, finder
-    )
+    experiments = read_experiments(raw.get("experiments") or {}, seed, quick, methods, finder)
     datasets = {
-        name: _read_dataset(f"datasets.{name}", entry, methods, finder)
+        name: read_dataset(f"datasets.{name}", entry, methods, finder)
         for name, entry in (raw.get("datasets") or {}).items()
     }
     if not experiments and not datasets:
@@ -77,7 +75,7 @@ def load_config(
     for name in datasets.keys() & experiments.keys():
         raise ConfigError(f"datasets.{name}", "an experiment has this name too; rename one.")
     figures = _read_figures(raw.get("figures") or {}, experiments)
-    return Config(quick, methods, experiments, figures, datasets)
+    return Config(seed, quick, methods, experiments, figures, datasets)
 
 
 def _merged(defaults: Any, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,24 +110,6 @@ def _with_numbers(value: Any, key: tuple[Any, ...] = ()) -> Any:
     if not math.isfinite(value) and key[0] != "datasets":
         raise ConfigError(key, f"{value} should be a finite number.")
     return int(value) if value.is_integer() else value
-
-
-def _read_dataset(
-    key: str, entry: Mapping[str, Any], methods: Mapping[str, Recipe], finder: Finder
-) -> DataFile:
-    options = dict(entry)
-    path = finder.find(f"{key}.path", options.pop("path"))
-    names, convention = options.pop("methods", ["auto"]), options.pop("convention", "pm1")
-    check_method_names(f"{key}.methods", names, methods)
-    for name in names:
-        if methods[name].true_graph:
-            raise ConfigError(f"{key}.methods", f"{name!r} needs a true graph; remove it.")
-    files = [path]
-    for option in _FILE_OPTIONS:
-        if isinstance(options.get(option), str) and (file := finder.look(options[option])):
-            options[option] = str(file)
-            files.append(file)
-    return DataFile(path, names, options, convention, files)
 
 
 def _read_figures(

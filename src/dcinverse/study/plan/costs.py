@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from dcinverse.study.plan.experiments import Experiment
 from dcinverse.study.plan.methods import Recipe
@@ -93,9 +94,10 @@ def evaluation_cost(experiment: Experiment) -> Cost:
     return Cost(rows * (3e-4 + 1e-7 * n**2), (rows * 500 + 8 * n**2) / _MB, 50 * n**2 / _MB)
 
 
-def dataset_cost(file_bytes: int) -> Cost:
+def dataset_cost(*files: Path, fits: int = 1) -> Cost:
     """A file's shape is unknown until it is read, so this is generous; a retry doubles it."""
-    return Cost(seconds=200 + 10 * file_bytes / _MB, work_mb=1000 + 4 * file_bytes / _MB)
+    file_mb = sum(file.stat().st_size for file in files) / _MB
+    return Cost(seconds=fits * (200 + 10 * file_mb), work_mb=1000 + 4 * file_mb)
 
 
 def summary_cost(rows: int) -> Cost:

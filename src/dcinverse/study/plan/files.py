@@ -7,6 +7,10 @@ from pathlib import Path
 
 from dcinverse.study.plan.schema import ConfigError
 
+# What is read in the folder of a spike sorter. The recording beside it may take many gigabytes.
+_SORTED_SPIKES = "spike_times.npy"
+_SORTER_FILES = ("spike_clusters.npy", "spike_templates.npy", "params.py", "cluster_group*")
+
 
 @dataclass(frozen=True)
 class Finder:
@@ -24,6 +28,18 @@ class Finder:
             where = "" if Path(name).is_absolute() else f" in {folders}"
             raise ConfigError(key, f"there is no file {name}{where}. Correct the path.")
         return path
+
+    def find_data(self, key: str, name: str) -> Path:
+        """A file, or the folder of a spike sorter."""
+        spikes = self.look(f"{name}/{_SORTED_SPIKES}")
+        return spikes.parent if spikes else self.find(key, name)
+
+
+def files_behind(data: Path) -> list[Path]:
+    """The files that are read for a data set's `path` or `test`."""
+    first = data / _SORTED_SPIKES if data.is_dir() else data
+    patterns = _SORTER_FILES if first.name == _SORTED_SPIKES else ()
+    return [first, *(file for pattern in patterns for file in sorted(first.parent.glob(pattern)))]
 
 
 def content_digest(path: Path) -> str:

@@ -20,7 +20,12 @@ _TYPES = {
     "object": "a mapping of keys to values",
     "string": "text",
 }
-_BOUNDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most"}
+_BOUNDS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "above",
+    "maximum": "at most",
+    "exclusiveMaximum": "below",
+}
 
 
 class ConfigError(InputError):

@@ -67,6 +67,13 @@ class Product:
         return str(path)
 
 
+def settings_after(
+    stage: Stage, settings: Mapping[str, Any], code: dict[str, str]
+) -> dict[str, Any]:
+    """Settings gather down the chain, so that each file tells its whole history."""
+    return {**stage.settings, **settings, "code": stage.settings["code"] | code}
+
+
 def as_json(settings: Mapping[str, Any]) -> str:
     return json.dumps(settings, sort_keys=True, separators=(",", ":"))
 

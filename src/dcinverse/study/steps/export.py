@@ -5,10 +5,11 @@ from dcinverse.output.plots.network import plot_fit
 from dcinverse.output.plots.style import save_figure
 from dcinverse.output.results import write_results
 from dcinverse.study.steps.runner import Job, run
+from dcinverse.study.stored_fit import solved
 
 
 def main(job: Job) -> None:
-    record, convention = load(job.inputs[0]), job.settings["convention"]
+    record, convention = load(solved(job.inputs[0])), job.settings["convention"]
     write_results(record, job.outputs[0].parent, convention=convention)
     figure = plot_fit(record, convention=convention)
     for path in job.outputs:

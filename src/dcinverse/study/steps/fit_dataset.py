@@ -1,28 +1,39 @@
 """Fit a user's data file, just as `dci.fit` does."""
 
 import warnings
+from typing import Any
 
-from dcinverse.base.errors import DcinverseError, DcinverseWarning
+from dcinverse.base.errors import DcinverseError, DcinverseWarning, NoPhysicalSolution
 from dcinverse.fitting.fit import fit
-from dcinverse.fitting.result import record_of
+from dcinverse.fitting.result import Fit, record_of
 from dcinverse.inference.registry import METHODS, Method
 from dcinverse.output.model_file import save
 from dcinverse.study.steps.plugin import load_method
 from dcinverse.study.steps.runner import Job, run
+from dcinverse.study.stored_fit import save_unsolved
 
 
 def main(job: Job) -> None:
-    name, path, method = job.settings["name"], job.settings["path"], job.settings["method"]
+    try:
+        result = fit_by_method(job, job.settings["path"], job.settings["options"])
+    except NoPhysicalSolution as error:
+        # A result where methods are compared. Elsewhere, the job that needs a model reports it.
+        save_unsolved(job.outputs[0], str(error), job.settings)
+        return
+    job.tell("\n".join([result.summary, *(f"Warning: {text}" for text in result.warnings)]))
+    save(record_of(result), job.outputs[0], origin=job.settings)
+
+
+def fit_by_method(job: Job, data: Any, options: dict[str, Any], part: str = "") -> Fit:
+    name, method = job.settings["name"], job.settings["method"]
     load_method(job.settings)
     METHODS.setdefault(name, Method(method["function"], name, name, method["needs"]))
     warnings.simplefilter("ignore", DcinverseWarning)
     try:
         with job.kernel():
-            result = fit(path, name, **(job.settings["options"] | method["options"]))
+            return fit(data, name, **(options | method["options"]))
     except DcinverseError as error:
-        raise DcinverseError(f"fitting {path} by {name}: {error}") from None
-    job.tell("\n".join([result.summary, *(f"Warning: {text}" for text in result.warnings)]))
-    save(record_of(result), job.outputs[0], origin=job.settings)
+        raise type(error)(f"fitting {job.settings['path']}{part} by {name}: {error}") from None
 
 
 if __name__ == "__main__":

@@ -1,0 +1,87 @@
+"""What a data set can ask for beyond its fit."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from projects import Project
+from scipy import stats
+
+import dcinverse as dci
+from dcinverse.bundle import ROOT
+
+FUSSY = """
+import dcinverse as dci
+
+def infer(moments):
+    if moments.n_samples < 1000:
+        raise dci.NoPhysicalSolution("too few rows.")
+    return dci.Ising(0 * moments.covariance, 0 * moments.magnetizations)
+"""
+TABLE = pd.read_csv(ROOT / "examples" / "symptoms.csv").iloc[:, :6]
+TRAIN, TEST = TABLE[:1200], TABLE[1200:]
+CONFIG = {
+    "methods": {"fussy": {"function": "fussy.py:infer", "label": "Coins, $x^$"}},
+    "datasets": {
+        "split": {"path": "train.csv", "test": "test.csv", "methods": ["dc"]},
+        "folded": {"path": "test.csv", "folds": 3, "methods": ["fussy", "dc"]},
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def asked(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("asked") / "project", CONFIG)
+    (project.folder / "fussy.py").write_text(FUSSY)
+    TRAIN.assign(never=0).to_csv(project.folder / "train.csv", index=False)
+    backwards = TEST.assign(never=np.arange(800) % 2).iloc[:, ::-1]
+    backwards.to_csv(project.folder / "test.csv", index=False)
+    # As if an earlier run had found a solution.
+    (project.folder / "results/datasets/folded/fussy").mkdir(parents=True)
+    (project.folder / "results/datasets/folded/fussy/edges.csv").touch()
+    project.run("--cores", "2")
+    return project
+
+
+def held_out(project):
+    return pd.read_csv(project.folder / "results/held_out.csv", index_col=["dataset", "method"])
+
+
+def test_a_second_file_is_scored_by_name_on_the_variables_that_varied(asked):
+    fit, spins, share = dci.fit(TRAIN, "dc"), 2 * TEST.to_numpy() - 1, TRAIN.mean()
+    chances = (1 + spins * np.tanh(spins @ fit.couplings + fit.fields)) / 2
+    score, baseline = np.log([chances, np.where(TEST, share, 1 - share)]).sum(axis=2)
+    table = held_out(asked).loc["split"]
+    for method, column, values in [
+        ("dc", "score", score),
+        ("dc", "gain", score - baseline),
+        ("independent", "score", baseline),
+        ("independent", "gap", baseline - score),
+    ]:
+        found = table.loc[method, [column, f"{column}_error"]].tolist()
+        assert found == pytest.approx([values.mean(), stats.sem(values)])
+    assert table.loc["dc", ["rows", "values_per_row", "gap"]].tolist() == [800, 6, 0]
+    assert (asked.folder / "results/held_out.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_folds_score_rows_unseen_and_a_method_with_no_solution_is_a_finding(asked):
+    table, results = held_out(asked).loc["folded"], asked.folder / "results/datasets/folded"
+    assert table.physical.to_dict() == {"fussy": False, "dc": True, "independent": True}
+    assert np.isnan(table.score["fussy"])
+    assert "by fussy: too few rows" in asked.output
+    assert not list((results / "fussy").iterdir())
+    rows = pd.read_csv(asked.folder / "test.csv")
+    seen = 7 * dci.IsingEstimator("dc").fit(rows).score(rows)
+    assert seen - 0.2 < table.score["dc"] < seen - 0.01
+    assert (results / "dc/report.html").is_file()
+
+
+def test_asking_for_something_else_reruns_no_fit(asked, tmp_path):
+    project = asked.copied_to(tmp_path / "project")
+    project.config["datasets"]["folded"]["folds"] = 2
+    assert project.run() == {"folded/scores-fussy", "folded/scores-dc", "held_out"}
+
+
+def test_where_nothing_is_compared_no_solution_is_a_failure(asked, tmp_path):
+    project = asked.copied_to(tmp_path / "project")
+    project.config["datasets"] = {"folded": {"path": "test.csv", "methods": ["fussy"]}}
+    assert "Error: fitting test.csv by fussy: too few rows" in project.fail()
