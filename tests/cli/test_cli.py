@@ -169,6 +169,19 @@ def test_init_names_the_next_step(run):
     assert "cd 'my work' && snakemake" in output
 
 
+def test_inspect_shows_each_column_and_writes_nothing(run):
+    Path("x.csv").write_text("id,a\x1b,b,arm\np1,no,yes,u\np2,yes,,v\np3,no,no,u\np4,no,yes,v\n")
+    status, output, errors = run("inspect", "x.csv", "--group", "arm")
+    assert (status, errors, list(Path().iterdir())) == (0, "", [Path("x.csv")])
+    assert [re.split(r"  +", line) for line in output.splitlines()[2:6]] == [
+        ["id", "set aside", "ids"],
+        ["a\\x1b", "variable", "yes", "no", "25.0%", "0", "their sense"],
+        ["b", "variable", "yes", "no", "66.7%", "1", "their sense"],
+        ["arm", "group"],
+    ]
+    assert run("inspect", "x.csv", "--drop", "c")[0] == 1
+
+
 def test_version(run):
     assert run("--version") == (0, f"dcinverse {dci.__version__}\n", "")
 

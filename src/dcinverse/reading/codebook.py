@@ -26,7 +26,7 @@ from dcinverse.reading.meaning.spins import coded_spins, tallies
 from dcinverse.reading.options import PER_ROW, ReadOptions
 from dcinverse.reading.reader import decoded, naming_errors, read
 from dcinverse.reading.table import ABSENT, PRESENT, Column, Table
-from dcinverse.reading.values import text_of
+from dcinverse.reading.values import folded, text_of
 
 Entry = Mapping[str, Any]
 
@@ -91,7 +91,7 @@ def _matched(
 ) -> list[Column | None]:
     places: dict[Any, list[Column]] = {}
     for column in columns:
-        key = (column.origin[0], column.origin[2].casefold()) if column.origin else column.name
+        key = (column.origin[0], folded(column.origin[2])) if column.origin else column.name
         places.setdefault(key, []).append(column)
     headed = any(column.heading for column in columns)
     by_name = all(entry["name"] in places for entry in entries) and headed
@@ -103,18 +103,18 @@ def _matched(
         raise InputError(
             f"there are {len(columns)} columns, but the training data had {record['width']}."
         )
-    folded = {key.casefold(): group for key, group in places.items() if isinstance(key, str)}
+    alike = {folded(key): group for key, group in places.items() if isinstance(key, str)}
     found: list[Column | None] = []
     seen = Counter[Any]()
     for entry in entries:
         origin = entry.get("origin")
         keys = [
-            (origin[0], origin[2].casefold()) if origin else None,
+            (origin[0], folded(origin[2])) if origin else None,
             entry["name"],
             entry["heading"],
         ]
         group = next((places[key] for key in keys if key in places), None)
-        group = group or folded.get(entry["name"].casefold(), [])
+        group = group or alike.get(folded(entry["name"]), [])
         found.append(next(iter(group[seen[entry["name"]] :]), None))
         seen[entry["name"]] += 1
     return found

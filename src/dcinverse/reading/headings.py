@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 # The sample and the gene in a file of the Mutation Annotation Format.
-MAF_HEADINGS = ("tumor_sample_barcode", "hugo_symbol")
+MAF_HEADINGS = ("tumor sample barcode", "hugo symbol")
 
 _NUMBERED = r"( ?(id|no|nr|num|number|name|code|symbol))?"
 _LABELS = re.compile(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 # A number, a word in lower case, or None for a missing value.
 Value = float | str | None
@@ -16,9 +17,20 @@ _ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([,.' ])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 
 
+def folded(text: str) -> str:
+    """The same for names that differ only in letter case, spacing or Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def in_one_spelling(times: Mapping[str, int]) -> dict[str, str]:
+    """Each name's commonest spelling. Short ones, as the alleles A and a, do differ by case."""
+    usual = {folded(name): name for name in sorted(times, key=lambda name: (times[name], name))}
+    return {name: usual[folded(name)] if len(name) > 2 else name for name in times}
+
+
 def value_of(text: str) -> Value:
     """Letter case, spaces, full-width digits and decimal commas make no difference."""
-    word = unicodedata.normalize("NFKC", text).strip().casefold().replace("−", "-")
+    word = folded(text).replace("−", "-")
     if word in _MISSING:
         return None
     number = word

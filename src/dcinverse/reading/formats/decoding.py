@@ -10,6 +10,8 @@ from dcinverse.base.errors import InputError
 from dcinverse.base.progress import progress
 from dcinverse.reading.formats.sources import File, peek
 from dcinverse.reading.options import remedy
+from dcinverse.reading.sense import sense
+from dcinverse.reading.values import value_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,6 +32,11 @@ class Lines:
         self.file = file
         self.encoding = encoding or _marked_encoding(peek(file, 4096))
         self.warnings: tuple[str, ...] = ()
+        if not self.encoding and (page := _page_of_answers(peek(file, 2**16))):
+            self.encoding = page
+            self.warnings = (
+                f"The file is not UTF-8, and was read as {page}, which its yes and no are in.",
+            )
 
     def __iter__(self) -> Iterator[str]:
         return self._read(lambda amount: None)
@@ -91,6 +98,18 @@ class Lines:
 
 def _is_binary(start: str) -> bool:
     return len(_CONTROL.findall(start)) > max(2, len(start) / 100)
+
+
+def _page_of_answers(start: bytes) -> str | None:
+    """The only code page, if any, in which some cells read as a "yes" and others as a "no"."""
+    cells = {cell for cell in re.split(rb"[\s,;\"]+", start)[:-1] if not cell.isascii()}
+    cells = {cell for cell in cells if "\ufffd" in cell.decode(errors="replace")}
+    pages = [
+        page
+        for page in _CODE_PAGES
+        if {-1, 1} <= {sense(value_of(cell.decode(page, "replace"))) for cell in cells}
+    ]
+    return pages[0] if len(pages) == 1 else None
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -31,7 +31,9 @@ def known_header(rows: Sequence[Row], options: ReadOptions) -> Header | None:
     grid = [[" ".join(cell.split("\n")).strip() for cell in cells] for _, cells in rows]
     for i, cells in enumerate(grid[:_SEARCHED_ROWS]):
         folded = {cell.casefold() for cell in cells}
-        if folded >= set(MAF_HEADINGS) or (folded >= asked and any(map(_is_word, asked))):
+        if set(map(plain_heading, cells[:200])) >= set(MAF_HEADINGS) or (
+            folded >= asked and any(map(_is_word, asked))
+        ):
             return Header(cells, i)
         if _names_rows_too(grid, i):
             return Header(cells, i)
@@ -71,7 +73,8 @@ def _question_and_option(grid: Sequence[list[str]], i: int) -> Header | None:
     if len(grid) < i + 4 or not grid[i][0] or grid[i + 1][0] or sum(map(bool, grid[i])) < 2:
         return None
     questions, options = grid[i : i + 2]
-    if len(questions) != len(options) or not all(row[0] for row in grid[i + 2 : i + 12]):
+    ids = [row[0] for row in grid[i + 2 : i + 12]]
+    if len(questions) != len(options) or not all(ids) or len({*ids, questions[0]}) <= len(ids):
         return None
     pairs = [pair for pair in zip(questions, options, strict=True) if any(pair)]
     spread = any(not question for question, _ in pairs) and sum(map(bool, options)) > 1

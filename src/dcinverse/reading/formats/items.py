@@ -1,6 +1,5 @@
 """Lists of the items present in each sample, such as the mutated genes of each patient."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -18,7 +17,7 @@ from dcinverse.reading.headings import is_label_heading
 from dcinverse.reading.options import ReadOptions, remedy, split_words
 from dcinverse.reading.sense import opposites
 from dcinverse.reading.table import ABSENT, PRESENT, Column, Table, check_size
-from dcinverse.reading.values import SEPARATORS, value_of
+from dcinverse.reading.values import SEPARATORS, in_one_spelling, value_of
 
 
 def looks_like_items(rows: Sequence[Row]) -> bool:
@@ -39,7 +38,9 @@ def looks_like_items(rows: Sequence[Row]) -> bool:
         return False
     width = usual_width(rows)
     even = sum(len(cells) == width for _, cells in rows) > 0.8 * len(rows) or max(lengths) <= 2
-    return not (even and 20 * sum(any(s in w for s in SEPARATORS) for w in words) > len(words))
+    known = set(words)
+    choices = (known & set(map(str.strip, w.split(s))) for w in known for s in SEPARATORS if s in w)
+    return not (even and any(choices))
 
 
 def table_of_items(rows: Iterable[Row], blanks: Blanks, options: ReadOptions) -> Table:
@@ -127,9 +128,9 @@ def _samples(lists: list[list[str]]) -> tuple[list[set[str]], bool]:
 
 
 def _end_of_title(row: Row) -> int:
-    """A title or a comment owns the blank line below it. A header does not."""
+    """A title owns the blank line below it. A header or a comment does not."""
     first, *rest = _items(row[1])
-    return row[0] + (first.startswith("#") or (" " in first and not rest and first[-1] != "?"))
+    return row[0] + (" " in first and not rest and first[0] != "#" and first[-1] != "?")
 
 
 def _without_titles(rows: list[Row], header: bool | None) -> list[Row]:
@@ -160,10 +161,5 @@ def _is_caption(text: str, n_single: int) -> bool:
 
 
 def _in_one_spelling(rows: list[Row]) -> list[Row]:
-    """Items that differ only in letter case are one, spelt the commonest way."""
-    times = Counter(item for _, items in rows for item in items)
-    keys = {item: unicodedata.normalize("NFC", item).casefold() for item in times}
-    # Short symbols, such as the alleles A and a, do differ by their case.
-    spellings = {keys[item]: item for item in sorted(times, key=times.__getitem__)}
-    usual = {item: spellings[keys[item]] if len(item) > 2 else item for item in times}
+    usual = in_one_spelling(Counter(item for _, items in rows for item in items))
     return [(number, [usual[item] for item in items]) for number, items in rows]

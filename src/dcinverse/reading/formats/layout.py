@@ -124,20 +124,23 @@ class _Grid:
         if i not in self.full or is_comment(self.rows[i][1]):
             return False
         new = [v for v in self._judged_values(i) if v is not None and not self._is_datum(v)]
-        return not new or (self.sparse and 2 * len(new) <= len(self.judged))
+        return not new or (self.sparse and None in self.values[i][1:])
 
     def is_own_labels(self, i: int) -> bool:
         """Whether a row names columns that hold their own name, or nothing."""
         row, below = self.values[i], [self.values[k] for k in self.full if k > i]
-        names = [row[j] for j in self.judged if j < len(row)]
-        if i not in self.full or len(set(names)) < max(len(names), 2):
+        named = [j for j, name in enumerate(row) if name is not None]
+        if i not in self.full or len({row[j] for j in named}) < max(len(named), 2):
             return False
-        own = [j for j in self.judged if {values[j] for values in below} <= {row[j], None}]
-        others = [row[j] for j in self.judged if j not in own]
+        strays = {j: sum(values[j] not in (row[j], None) for values in below) for j in named}
+        own = [j for j in named if 5 * strays[j] <= sum(values[j] == row[j] for values in below)]
         return (
-            all(isinstance(name, str) for name in names)
+            all(
+                isinstance(row[j], str) if j in named else j not in self.judged
+                for j in range(len(row))
+            )
             and any(values[j] is None for values in below for j in own)
-            and not any(map(self._is_datum, others))
+            and not any(self._is_datum(row[j]) for j in named if j not in own)
         )
 
     def n_names(self, i: int) -> int:
@@ -203,7 +206,8 @@ class _Grid:
         for j, column in enumerate(zip(*body, strict=True)):
             codes = {value for values in body for value in values[j + 1 :]}
             strange = len(codes) <= 3 and 2 * len(set(column) - codes) > len(column) > 1
-            if 2 * column.count(None) > len(column) and (j or any(column)):
+            sparse = 2 * column.count(None) > len(column) and (j or any(column))
+            if sparse or (j and set(column) <= codes):
                 return j
             if j in self.judged and not (j == 0 and (strange or _counts_up(column, least=4))):
                 return j

@@ -60,10 +60,16 @@ def table_of_rows(
     named = "names from the header" if layout.header else "no header"
     if header and header.n_rows > 1:
         named += f" of {header.n_rows} rows"
-    below = [blank for blank in blanks if not layout.start or blank[0] > head[layout.start - 1][0]]
-    # Where some empty rows have their delimiters, a bare line is only spacing.
-    empty = [line for line, n_cells in below if n_cells > 1] or [line for line, _ in below]
+    empty = _empty_rows(blanks, head[layout.start - 1][0] if layout.start else 0, body.lines)
     return Table(columns, lines=np.array(body.lines), notes=(named, *body.notes), blank_lines=empty)
+
+
+def _empty_rows(blanks: Blanks, top: int, lines: Sequence[int]) -> list[int]:
+    """The empty lines below `top` that may be rows. A bare one is spacing, unless all are bare."""
+    if delimited := [line for line, n_cells in blanks if line > top and n_cells > 1]:
+        return delimited
+    bare = [line for line, _ in blanks if line > top]
+    return bare if any(lines[0] < line < lines[-1] for line in bare) else []
 
 
 class _Body:

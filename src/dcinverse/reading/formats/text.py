@@ -35,7 +35,10 @@ def read_text(file: File, options: ReadOptions) -> Table:
 
 def rows_of(lines: Iterator[str], options: ReadOptions) -> Splitter:
     skip = options.skip_rows or 0
-    start = list(islice(lines, skip + _SNIFFED_LINES))
+    start, n_filled = list(islice(lines, skip)), 0
+    while n_filled < _SNIFFED_LINES and (line := next(lines, None)) is not None:
+        start.append(line)
+        n_filled += bool(line.strip(",;|\t\n "))
     if start[skip:] and start[skip].startswith(">") and not options.format:
         raise InputError(
             "this is a FASTA alignment. Its letters are not binary, and need a Potts model, which "

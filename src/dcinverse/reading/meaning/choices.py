@@ -8,7 +8,7 @@ import numpy as np
 from dcinverse.reading.headings import is_label_heading, is_remark_heading
 from dcinverse.reading.meaning.presence import blank_share, holds_alterations
 from dcinverse.reading.table import ABSENT, PRESENT, Column, check_size
-from dcinverse.reading.values import SEPARATORS, value_of
+from dcinverse.reading.values import SEPARATORS, folded, value_of
 
 _MOST_CHOICES = 300
 _CELLS_JUDGED = 2000
@@ -31,7 +31,7 @@ def with_choices(columns: Sequence[Column], separators: Mapping[Column, str]) ->
     """A choice is named after its question too, where it would not be clear alone."""
     split = {column: _choices(column, mark) for column, mark in separators.items()}
     times = Counter(choice for choices in split.values() for choice in choices)
-    times.update(column.name.casefold() for column in columns)
+    times.update(folded(column.name) for column in columns)
     result = []
     for column in columns:
         if column not in split:
@@ -52,7 +52,7 @@ def _choices(column: Column, separator: str) -> dict[str, tuple[str, np.ndarray]
     holders: dict[str, tuple[str, list[int]]] = {}
     for code, (text, value) in enumerate(zip(texts.texts or (), texts.values, strict=True)):
         for part in _parts(text, separator) if value is not None else ():
-            holders.setdefault(part.casefold(), (part, []))[1].append(code)
+            holders.setdefault(folded(part), (part, []))[1].append(code)
     check_size(len(holders) * len(column.cells))
     return {
         key: (choice, np.where(missing, 2, np.isin(texts.cells, codes)).astype(np.uint8))
@@ -65,7 +65,7 @@ def _separator(column: Column) -> str | None:
     if is_label_heading(column.heading) or is_remark_heading(column.heading):
         return None
     pairs = zip(column.texts or (), column.values[:_CELLS_JUDGED], strict=False)
-    cells = {text.casefold() for text, value in pairs if value is not None}
+    cells = {folded(text) for text, value in pairs if value is not None}
     for separator in SEPARATORS:
         if not any(separator in cell for cell in cells):
             continue

@@ -29,7 +29,7 @@ def with_empty_rows(
         return spins
     places = np.searchsorted(table.lines, table.blank_lines)
     means_no = all(code.blank_is_minus or column.listed for column, code in codes.items())
-    has_ids = any(c.n_present == table.n_rows and not c.listed for c in others)
+    has_ids = any(c.n_present == table.n_rows and c.n_distinct > 1 and not c.listed for c in others)
     if options.empty_rows and not means_no:
         raise InputError("empty_rows is for ticks and lists, in which an empty cell means absent.")
     if not (
@@ -53,7 +53,7 @@ def _are_samples(table: Table, places: Integers, warnings: list[str]) -> bool:
             warnings.append(f"Every other line is empty, and those were skipped. {choice}")
             return False
         raise InputError(f"an empty line follows every other, as in double spacing. {choice}")
-    if not between.any() and len(places) <= _FEW and table.n_rows > 10:
+    if table.columns[0].listed and not between.any() and len(places) <= _FEW and table.n_rows > 10:
         warnings.append(
             f"{counted(len(places), 'empty row')} around the data went unused. {choice}"
         )
@@ -63,5 +63,11 @@ def _are_samples(table: Table, places: Integers, warnings: list[str]) -> bool:
         raise InputError(
             f"the last {last:,} rows, from line {table.blank_lines[-last]}, are empty, and may be "
             f"mere padding. If they are, and other empty rows are samples, remove them. {choice}"
+        )
+    if last:
+        warnings.append(
+            f"The data end with {counted(last, 'empty row')}. Like the other empty rows, they "
+            f"count as samples with nothing present: remove any that are not. To skip all empty "
+            f"rows, give {remedy('empty_rows', False)}."
         )
     return True

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dcinverse.reading.headings import plain_heading
 from dcinverse.reading.options import ReadOptions
+from dcinverse.reading.sense import is_plain
 from dcinverse.reading.table import Column
 from dcinverse.reading.values import Value
 
@@ -15,27 +16,28 @@ _QUALTRICS = (
     r"distribution ?channel|user ?language"
 )
 _SHARED = r"(start|end) ?date|ip ?address|email ?address"
-# Headings that betray the program, and the further ones that are then its own too.
+# Headings that betray the program, when joined by line ends, and those that are then its own.
 _PROGRAMS = {
     "Qualtrics": (
-        rf"{_QUALTRICS}|startdate|enddate",
-        rf"{_SHARED}|status|progress|finished|response type|name|q (recaptcha|relevantid|url).*|"
-        r".* (first click|last click|page submit|click count|text|do( \d+)?)",
+        rf"^({_QUALTRICS})$|^startdate$(?s:.*)^finished$",
+        rf"{_QUALTRICS}|{_SHARED}|status|progress|finished|response type|name|"
+        r"q (recaptcha|relevantid|url).*|.* (first click|last click|page submit|click count)|"
+        r"q\d.* (text|do( \d+)?)",
     ),
     "SurveyMonkey": (
-        r"collector ?id",
-        rf"{_SHARED}|respondent ?id|(first|last) ?name|custom data.*",
+        r"^collector ?id$",
+        rf"{_SHARED}|(respondent|collector) ?id|(first|last) ?name|custom data.*",
     ),
     "REDCap": (
-        r"redcap .*|survey (identifier|timestamp)",
-        r"record id|(.* )?(complete|timestamp)( \d+)?|event name|repeat (instrument|instance)",
+        r"^(redcap .*|record id|.* choice .*)$",
+        r"redcap .*|record id|(.* )?(complete|timestamp)( \d+)?|survey identifier|event name|"
+        r"repeat (instrument|instance)",
     ),
     "LimeSurvey": (
-        r"submitdate|lastpage|startlanguage",
-        r"seed|token|startdate|datestamp|ipaddr|refurl|interviewtime",
+        r"^(submitdate|lastpage|startlanguage)$",
+        r"submitdate|lastpage|startlanguage|seed|token|startdate|datestamp|ipaddr|refurl",
     ),
 }
-_CHECK_BOX = re.compile(r".+___\w+|.*\(choice=.*\)|Complete\?|record_id")
 # Voteview's cast codes: 1 to 3 are kinds of yea and 4 to 6 of nay. The others are no vote.
 _CASTS: dict[Value, str] = {float(code): "Yea" if code < 4 else "Nay" for code in range(1, 7)}
 _NO_VOTE = frozenset([0.0, 7.0, 8.0, 9.0])
@@ -44,12 +46,16 @@ _NO_VOTE = frozenset([0.0, 7.0, 8.0, 9.0])
 def bookkeeping(columns: Sequence[Column]) -> dict[Column, str]:
     """The columns that are a survey program's own, and not answers."""
     headings = {column: plain_heading(column.heading) for column in columns if column.heading}
+    # REDCap calls its check boxes field___1, field___2 and so on.
+    whole = "\n".join("redcap box" if "___" in c.heading else text for c, text in headings.items())
     found: dict[Column, str] = {}
-    for program, (telling, further) in _PROGRAMS.items():
-        own = [c for c, text in headings.items() if re.fullmatch(f"{telling}|{further}", text)]
-        told = len(own) > 1 and any(re.fullmatch(telling, headings[column]) for column in own)
-        if told or (program == "REDCap" and any(_CHECK_BOX.fullmatch(c.heading) for c in headings)):
-            found |= {c: f"added by {program}" for c in own if c not in found and not c.listed}
+    for program, (telling, own) in _PROGRAMS.items():
+        if re.search(telling, whole, re.MULTILINE):
+            chosen = (column for column, text in headings.items() if re.fullmatch(own, text))
+            # A form's status is 2 once it is complete, so "dose complete" of 0 and 1 is an answer.
+            answers = {c for c in headings if program == "REDCap" and is_plain(c.tally)}
+            answers -= {c for c in answers if "complete" in c.tally}
+            found |= {c: f"added by {program}" for c in chosen if not c.listed and c not in answers}
     return found
 
 

@@ -1,6 +1,7 @@
 """Columns whose values name something: a sample, a variable, a cluster or a category."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Integers
 from dcinverse.reading.table import LARGEST_EXACT, Column, Table
-from dcinverse.reading.values import value_of
+from dcinverse.reading.values import in_one_spelling, value_of
 
 # A code for each row, and the name of each code.
 Keys = tuple[Integers, list[str]]
@@ -32,8 +33,11 @@ def keys_of(column: Column, table: Table, purpose: str, fold_case: bool = False)
     texts = map(str.strip, worded.texts or ())
     cells, names = worded.cells, [m[1] if (m := _WHOLE.fullmatch(t)) else t for t in texts]
     if fold_case:
-        spellings: dict[str, str] = {}
-        names = [spellings.setdefault(n.casefold(), n) if len(n) > 2 else n for n in names]
+        times: Counter[str] = Counter()
+        for name, number in zip(names, np.bincount(cells).tolist(), strict=False):
+            times[name] += number
+        usual = in_one_spelling(times)
+        names = [usual.get(name, name) for name in names]
     places = {name: place for place, name in enumerate(names)}
     return in_order_of_appearance(np.array([places[name] for name in names])[cells], names)
 

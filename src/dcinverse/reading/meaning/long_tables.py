@@ -10,7 +10,7 @@ from dcinverse.base.model import Integers
 from dcinverse.base.text import counted
 from dcinverse.reading.formats.items import least_count, table_of_presences
 from dcinverse.reading.formats.orientation import check_width
-from dcinverse.reading.headings import MAF_HEADINGS
+from dcinverse.reading.headings import MAF_HEADINGS, plain_heading
 from dcinverse.reading.meaning.design import column_words
 from dcinverse.reading.meaning.exports import with_known_labels
 from dcinverse.reading.meaning.keys import Keys, in_order_of_appearance, keys_of, sorted_keys
@@ -60,17 +60,17 @@ def widened(table: Table, options: ReadOptions, numbered: bool) -> Table:
 
 
 def is_maf(table: Table) -> bool:
-    return set(MAF_HEADINGS) <= {column.heading.casefold() for column in table.columns}
+    return set(MAF_HEADINGS) <= {plain_heading(column.heading) for column in table.columns}
 
 
 def mutations(table: Table, options: ReadOptions, numbered: bool) -> Table:
     """Which genes have a mutation that changes the protein, in each tumour of a MAF."""
-    columns = {column.heading.casefold(): column for column in table.columns}
+    columns = {plain_heading(column.heading): column for column in table.columns}
     sample, gene = (columns[heading] for heading in MAF_HEADINGS)
     samples = keys_of(sample, table, "its sample")
     counts = gene.signs({None: 1, "unknown": 1}) == 0
     notes = []
-    if (kind := columns.get("variant_classification")) and (
+    if (kind := columns.get("variant classification")) and (
         silent := kind.signs(dict.fromkeys(_SILENT, 1)) > 0
     ).any():
         counts &= ~silent

@@ -66,7 +66,9 @@ def _apart(levels: np.ndarray, times: np.ndarray, side: int) -> list[float]:
         far = gap > span and (abs(value) > 9 or times[k] > 1)
         if side < 0 and not _NEGATIVE_CODE.fullmatch(text_of(value)):
             # Such as -1, which is a code only beside a scale that has no other negative values.
-            clear, far = edge >= 0 and levels[0] >= 3 and times[k - 1] >= _WELL_USED, False
+            alone = gap >= 2 or k == len(levels) - 1 or bool(found)
+            clear = alone and edge >= 0 and levels[0] >= 3 and times[k - 1] >= _WELL_USED
+            far = False
         if clear or far:
             found = levels[k:].tolist()
     return found
@@ -81,7 +83,6 @@ def _is_bridged(code: float, suspects: dict[Column, list[float]]) -> bool:
         any(
             isinstance(value, float) and value not in codes and 0.7 < value / code < 1.3
             for value in column.tally
-            if value != code
         )
         for column, codes in suspects.items()
         if code and code not in codes

@@ -34,8 +34,9 @@ def presence_codes(
     codes |= _entries([c for c in rest if c not in codes and holds_alterations(c)], rest, positive)
     for column in _own_labels([c for c in rest if c not in codes], numbers):
         codes[column] = Code("its own label or empty", tuple(column.tally), blank_is_minus=True)
+    rest = [column for column in rest if column not in codes]
+    _refuse_strays_among_own_labels(rest)
     if not positive:
-        rest = [column for column in rest if column not in codes]
         codes |= _unknown_entries(rest, warnings)
         _ask_about_ticks([column for column in rest if column not in codes], warnings)
     return codes
@@ -112,6 +113,23 @@ def _own_labels(columns: Sequence[Column], numbers: bool) -> list[Column]:
             found += gapped
         found += [column for column in run if column not in found and _is_in_heading(column)]
     return found if found and blank_share(*found) else []
+
+
+def _refuse_strays_among_own_labels(columns: Sequence[Column]) -> None:
+    for column in columns:
+        label, *strays = column.tally
+        own = isinstance(label, str) and label == value_of(column.heading) and not sense(label)
+        if (
+            own
+            and strays
+            and blank_share(column) > 0.1
+            and column.tally[label] > 0.8 * column.n_present
+        ):
+            stray = column.spelling(strays[0])
+            raise InputError(
+                f"column {column.name} holds its own name or nothing, but also {stray!r}. Correct "
+                f"that or, if it marks a missing value, give {remedy('missing', stray)}."
+            )
 
 
 def _is_in_heading(column: Column) -> bool:

@@ -9,6 +9,7 @@ from dcinverse.reading.headings import (
     is_count_heading,
     is_label_heading,
     is_owner_heading,
+    is_remark_heading,
     is_variable_heading,
     is_weight_heading,
 )
@@ -23,6 +24,8 @@ def describes_rows(column: Column, others: Sequence[Column], options: ReadOption
     """Why the column is certainly not a variable, if it is not."""
     if holds_dates(column):
         return "ids" if _is_unique(column) else "dates"
+    if column.n_distinct == 1 and column.words and is_remark_heading(column.heading):
+        return "constant"
     if column.n_distinct <= 2:
         return "ids" if _is_unique(column) and is_label_heading(column.heading) else None
     if is_label_heading(column.heading):

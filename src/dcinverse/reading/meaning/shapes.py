@@ -1,5 +1,6 @@
 """Tables whose rows are not samples: unfold those that can be, and refuse the others."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import permutations
@@ -46,15 +47,22 @@ def unfolded(table: Table, options: ReadOptions, numbered: bool) -> Table:
 
 
 def _refuse_square(table: Table) -> None:
-    n, columns = table.n_rows, list(table.columns)
-    if not 3 <= n <= len(columns) <= n + 2:
+    n = table.n_rows
+    if not 3 <= n <= len(table.columns) <= n + 3:
         return
-    if len(columns) > n and not columns[-1].n_present and not columns[-1].heading:
-        columns.pop()
-    labels = columns[len(columns) - n - 1].as_texts() if len(columns) > n else None
-    names = [(labels.texts or ())[k] for k in labels.cells] if labels else table.row_names
-    columns = columns[-n:]
-    same_names = [_key(name) for name in names] == [_key(column.heading) for column in columns]
+    # Row names, remarks and margins are no part of the matrix.
+    columns = [c for c in table.columns if c.mostly_numbers or (c.heading and not c.n_present)]
+    labels = [column for column in table.columns[:2] if column.n_distinct == n]
+    labels = [c for c in table.columns if c.words and c.n_distinct == n] or labels
+    names = table.row_names
+    if labels and len(table.columns) > n:
+        worded = labels[0].as_texts()
+        names = [(worded.texts or ())[k] for k in worded.cells]
+    places = {_key(column.heading): column for column in columns if column.heading}
+    same_names = len(set(map(_key, names)) & places.keys()) == n
+    columns = [places[_key(name)] for name in names] if same_names else columns[-n:]
+    if len(columns) < n:
+        return
     corner = np.array([column.numbers()[:_CORNER] for column in columns[:_CORNER]])
     apart = ~np.eye(len(corner), dtype=bool)
     both = apart & ~np.isnan(corner) & ~np.isnan(corner.T)
@@ -105,7 +113,8 @@ def _refuse_spikes(table: Table) -> None:
     times, units = found
     fractional = (times.numbers() % 1).any()
     named = is_variable_heading(units.heading) and len(table.columns) <= 4
-    if (fractional and (named or units.n_distinct > 2)) or (named and len(table.columns) == 2):
+    numbered = units.n_distinct > 2 and all(re.search(r"\d", word) for word in units.words)
+    if (fractional and (named or numbered)) or (named and len(table.columns) == 2):
         raise InputError(
             f"these look like spike times ({times.name}) of {units.n_distinct:,} units "
             f"({units.name}). Give the width of a time bin in seconds, as in "
@@ -148,6 +157,8 @@ def _values_if_long(
     density = n_rows / (sample.n_distinct * variable.n_distinct)
     named = is_variable_heading(variable.heading)
     worded = bool(variable.words) and not is_occasion_heading(variable.heading)
+    if variable.n_distinct == 2 and not named:
+        return None
     if density > (4 if named else 1.05) or not (
         density > 0.5 or named or (worded and sample.words)
     ):
