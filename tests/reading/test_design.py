@@ -68,6 +68,20 @@ def test_a_bad_design_is_refused(change, message):
         parse(FRAME.assign(**change), **NAMED)
 
 
+def test_a_series_in_another_order_is_not_matched_by_position():
+    with pytest.raises(InputError, match="another order"):
+        read(BITS, ReadOptions(cluster=ABOUT["id"][::-1]))
+
+
+def test_a_code_for_missing_answers_may_be_a_covariates_value():
+    frame = BITS.assign(age=np.arange(60) % 12)
+    assert parse(frame, covariates="age", missing=9).covariates.values[9, 0] == 9
+    frame.loc[3, "age"] = 999
+    assert "age holds 999" in parse(frame, covariates="age").warnings[0]
+    with pytest.raises(InputError, match="line 5, column age holds no number"):
+        parse(frame, covariates="age", missing=999)
+
+
 def test_values_must_be_one_to_a_row():
     with pytest.raises(InputError, match="cluster has 59 values, and the data 60 rows"):
         read(BITS, ReadOptions(cluster=np.arange(59)))

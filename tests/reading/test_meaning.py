@@ -149,6 +149,16 @@ def test_among_ticks_only_an_empty_cell_means_no():
     assert_truth(read(worded(TABLE, None, "x"), ReadOptions(positive="x")))
 
 
+def test_a_group_beside_ticks_or_ratings_is_set_aside():
+    ratings = pd.DataFrame(RATINGS, columns=TABLE.columns)
+    for frame, options in (
+        (worded(TABLE, "", "x"), {"positive": "x"}),
+        (ratings, {"threshold": 3}),
+    ):
+        assert_truth(dataset := parse(frame.assign(sex=["m", "f"] * 100), **options))
+        assert "group label" in dataset.warnings[0]
+
+
 def test_a_column_that_lacks_a_no_keeps_its_missing_values():
     words = worded(TABLE, "no", "yes").assign(pain="yes").mask(GAPS)
     spins = np.where(TABLE.assign(pain=True), 1, -1) * ~GAPS

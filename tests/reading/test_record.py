@@ -68,6 +68,12 @@ def test_new_rows_in_any_order_number_and_container():
         read_like(WORDS.assign(pain="Maybe"), known)
 
 
+@pytest.mark.parametrize("names", [list("abcde"), list("iabcde"), ["id", *TABLE.columns[::-1]]])
+def test_new_rows_under_the_headings_that_names_replaced(names):
+    known = record(csv(WORDS), names=names)
+    np.testing.assert_array_equal(read_like(csv(WORDS.iloc[:, ::-1]), known).spins, SPINS)
+
+
 def test_new_rows_keep_the_old_median_and_the_old_levels():
     old = pd.DataFrame({"a": [1, 2, 3, 4, 5, 6.5], "b": [6, 1, 5, 2, 4, 3], "site": list("xyzxyz")})
     known = record(old, threshold="median", covariates="site")

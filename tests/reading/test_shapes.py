@@ -64,6 +64,7 @@ def test_samples_that_happen_to_be_square_are_samples(size, share):
     ("frame", "options", "advice"),
     [
         (LONG, {}, "id,item,answer"),
+        (LONG, {"cluster": "id"}, "id,item,answer"),
         (LONG.sample(frac=0.7, random_state=0), {}, "id,item,answer"),
         (LONG.assign(answer=RANDOM.integers(1, 6, 300)), {"threshold": 3}, "id,item,answer"),
         (LONG.assign(rt=RANDOM.random(300), sex=[0, 1] * 150), {"drop": "rt"}, "id,item,answer"),
@@ -132,7 +133,9 @@ def test_a_maf_needs_no_option_and_counts_mutations_that_change_a_protein():
     np.testing.assert_array_equal(dataset.spins[:, order], SPINS)
     assert "cannot be seen" in dataset.warnings[0]
     singles = maf[kinds != "Silent"].assign(Hugo_Symbol=lambda rows: rows.index.map("G{}".format))
-    assert sorted(parse(pd.concat([maf, singles])).names) == sorted(TABLE)
+    dataset = parse(pd.concat([maf, singles]))
+    assert set(dataset.names) == set(TABLE.columns[TABLE.sum() >= 10])
+    assert "at least 10 samples" in dataset.warnings[0]
 
 
 def test_times_in_other_units_and_clocks():

@@ -42,6 +42,7 @@ def read_like(source: Any, record: Mapping[str, Any], partial: bool = False) -> 
     entries = [record["columns"][place] for place in record["variables"]]
     with naming_errors(source):
         table, options = _table(source, record, entries)
+        table = _renamed(table, record.get("renamed", {}))
         columns = _with_choices([c.without(options.missing_values) for c in table.columns], entries)
         found = _matched(columns, record, entries)
         codes = _completed(found, entries, table, partial)
@@ -81,6 +82,15 @@ def _table(source: Any, record: Entry, entries: Sequence[Entry]) -> tuple[Table,
     return table, options
 
 
+def _renamed(table: Table, names: Mapping[str, str]) -> Table:
+    """As the option `names` renamed the training data, unless these have the new names already."""
+    found = {column.name for column in table.columns}
+    if len(found & names.keys()) < max(len(found & set(names.values())), 1):
+        return table
+    columns = [replace(c, heading=names.get(c.name, c.heading)) for c in table.columns]
+    return replace(table, columns=columns)
+
+
 def _with_choices(columns: Sequence[Column], entries: Sequence[Entry]) -> list[Column]:
     marks = {origin[0]: origin[1] for entry in entries if (origin := entry.get("origin"))}
     return with_choices(columns, {c: marks[c.name] for c in columns if c.name in marks})
@@ -110,8 +120,8 @@ def _matched(
         origin = entry.get("origin")
         keys = [
             (origin[0], folded(origin[2])) if origin else None,
-            entry["name"],
             entry["heading"],
+            entry["name"],
         ]
         group = next((places[key] for key in keys if key in places), None)
         group = group or alike.get(folded(entry["name"]), [])

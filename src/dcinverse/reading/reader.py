@@ -46,6 +46,7 @@ def read(source: Any, options: ReadOptions | None = None, weights: Any = None) -
         return source
     if isinstance(source, Samples):
         source, weights = source.spins, source.weights if weights is None else weights
+    _check_alignment(source, options)
     with naming_errors(source):
         found, kind = decoded(source, options)
         return _interpret(found, kind, options, weights, name_of(source) if kind else None)
@@ -99,6 +100,18 @@ def _blaming_damage(description: str) -> Iterator[None]:
             f"it cannot be read as {description}, and may be truncated or damaged "
             f"({type(error).__name__}: {error})."
         ) from error
+
+
+def _check_alignment(source: Any, options: ReadOptions) -> None:
+    """Values are matched to rows by position, where a user of pandas may expect the index."""
+    for name in PER_ROW if hasattr(source, "iloc") else ():
+        given = getattr(options, name)
+        differs = hasattr(given, "iloc") and not given.index.equals(source.index)
+        if differs and set(given.index) == set(source.index):
+            raise InputError(
+                f"the index of {name} is that of the data in another order. Put it in theirs, as "
+                "with .loc[data.index]."
+            )
 
 
 def _from_memory(data: Any, options: ReadOptions) -> Table | Dataset:

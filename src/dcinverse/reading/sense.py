@@ -71,7 +71,8 @@ def by_sense(pair: Collection[Value]) -> tuple[Value, Value] | None:
         return (first, second) if gap > 0 else (second, first)
     low, high = sorted(pair, key=_rank)
     numbers = [_rank(value)[1] for value in (low, high) if not _rank(value)[0]]
-    return (low, high) if len(numbers) == 2 and numbers[0] <= 0 < numbers[1] else None
+    plain = len(numbers) == 2 and numbers[1] > 0 and numbers[0] in (0, -1, -numbers[1])
+    return (low, high) if plain else None
 
 
 def in_order(values: Iterable[Value]) -> tuple[Value, ...]:

@@ -32,6 +32,8 @@ def label_codes(
         _code(levels, columns, positive)
         for levels in _admitted(columns, pairs, usual, positive, options, beside_others)
     ]
+    if usual and isinstance(usual[0], str) and not any(usual[0] in c.plus + c.minus for c in known):
+        usual = ()  # The commonest pair is itself only a label.
     codes, culprits = {}, []
     for column in columns:
         if code := next((code for code in known if not code.unknown(column)), None):

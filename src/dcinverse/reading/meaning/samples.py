@@ -28,8 +28,9 @@ from dcinverse.reading.table import Column, Table
 
 def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool) -> Dataset:
     """The dataset's summary lacks its opening words, and its record the source's options."""
-    names = given_names(options)
+    names, renaming = given_names(options), {}
     if len(names) == len(table.columns):
+        renaming = {c.name: name for c, name in zip(table.columns, names, strict=True)}
         renamed = [replace(c, heading=name) for c, name in zip(table.columns, names, strict=True)]
         table, names = replace(table, columns=renamed), []
     sources = sources_of(table, options, numbered)
@@ -72,7 +73,7 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
         entries += [
             _entry(c, option, "") | ({"levels": levels[c.name]} if levels else {}) for c in group
         ]
-    record = _record(entries, table)
+    record = _record(entries, table) | ({"renamed": renaming} if renaming else {})
     summary = "; ".join([*notes, *design.notes])
     return Dataset(
         samples, final, summary, tuple(warnings), record, ordered=table.ordered, **design.fields

@@ -41,8 +41,7 @@ def unfolded(table: Table, options: ReadOptions, numbered: bool) -> Table:
     if len(table.columns) <= _WIDEST_LONG_TABLE and not (options.columns or options.counts):
         _refuse_edges(table)
         _refuse_spikes(table)
-        if options.cluster is None:
-            _refuse_long(table)
+        _refuse_long(table)
     return table
 
 
