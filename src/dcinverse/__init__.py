@@ -11,7 +11,10 @@ from dcinverse.base.errors import DcinverseError, DcinverseWarning, InputError, 
 from dcinverse.version import __version__
 
 if TYPE_CHECKING:
+    from dcinverse.analysis.partition.log_partition import log_partition
     from dcinverse.base.model import Ising, Moments
+    from dcinverse.fitting.answers import landscape
+    from dcinverse.fitting.compare import compare
     from dcinverse.fitting.estimator import IsingEstimator
     from dcinverse.fitting.fit import fit
     from dcinverse.fitting.result import Fit, load
@@ -25,9 +28,12 @@ _HOMES = {
     "Ising": "base.model",
     "IsingEstimator": "fitting.estimator",
     "Moments": "base.model",
+    "compare": "fitting.compare",
     "exact_moments": "statistics.exact",
     "fit": "fitting.fit",
+    "landscape": "fitting.answers",
     "load": "fitting.result",
+    "log_partition": "analysis.partition.log_partition",
     "marginals": "statistics.marginals.direct",
     "read": "reading.inspection",
     "sample": "statistics.sampling",
@@ -43,9 +49,12 @@ __all__ = [
     "Moments",
     "NoPhysicalSolution",
     "__version__",
+    "compare",
     "exact_moments",
     "fit",
+    "landscape",
     "load",
+    "log_partition",
     "marginals",
     "read",
     "sample",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from dcinverse.analysis.centrality import centrality_values
+from dcinverse.analysis.centrality import centrality
 from dcinverse.base.errors import NoPhysicalSolution
 from dcinverse.base.model import Floats, Integers
 from dcinverse.base.progress import progress
@@ -45,14 +45,15 @@ def case_dropping(
     seed: int,
 ) -> CaseDropping:
     """`refit_without` gives the couplings after a random share of the rows has been dropped."""
-    whole = centrality_values(couplings, communities)
+    whole = {name: found.values for name, found in centrality(couplings, communities).items()}
     correlations: dict[str, Floats] = {name: np.zeros((len(DROPPED), refits)) for name in whole}
     with progress("Dropping cases", len(DROPPED) * refits) as advance:
         for level, refit in np.ndindex(len(DROPPED), refits):
             with suppress(NoPhysicalSolution):
                 random = np.random.default_rng([seed, level, refit])
                 part = refit_without(float(DROPPED[level]), random)
-                for name, values in centrality_values(part, communities).items():
+                for name, found in centrality(part, communities).items():
+                    values = found.values
                     if np.ptp(values) > 0 and np.ptp(whole[name]) > 0:
                         correlations[name][level, refit] = np.corrcoef(values, whole[name])[0, 1]
             advance(1)

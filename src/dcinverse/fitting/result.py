@@ -1,19 +1,23 @@
 """What `fit` returns. The writers and their libraries are slow to import, so each waits for use."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from dcinverse.base.conventions import Convention, find_convention
+from dcinverse.analysis.effects import Effects
+from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import listing
 from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
 from dcinverse.base.text import counted
+from dcinverse.fitting.questions import Questions
+from dcinverse.fitting.training import Training
 from dcinverse.output.folder import check_writable
+from dcinverse.output.frames import frame_of
 from dcinverse.output.record import Record
-from dcinverse.output.tables import Table, edge_pairs, edge_table, field_table, graph_of
+from dcinverse.output.tables import edge_pairs, edge_table, field_table, graph_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,7 +29,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Questions):
     """A fitted model, with its variables' names and an account of how it was found.
 
     Arrays are for spins s = ±1. Tables, graphs and files take a `convention`: "pm1" for those
@@ -46,6 +50,9 @@ class Fit:
     _find_goodness: Callable[[], "Goodness | None"] = field(repr=False)
     source: str | None = None
     reading: Mapping[str, Any] | None = None
+    effects: Effects | None = None
+    _training: Training | None = field(default=None, repr=False)
+    _stored: Record | None = field(default=None, repr=False)
 
     @property
     def couplings(self) -> Floats:
@@ -97,15 +104,15 @@ class Fit:
     def fields_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
         """`field` and, for ±1 spins, `standard_error`, indexed by name."""
         chosen = find_convention(convention)
-        table = field_table(record_of(self, with_goodness=False), chosen)
-        return _labelled_frame(table, chosen).set_index("name")
+        table = field_table(self._record(), chosen)
+        return frame_of(table, chosen).set_index("name")
 
     def edges_frame(self, *, convention: str = "pm1", all_pairs: bool = False) -> "pd.DataFrame":
         """The edges that the data support, or `all_pairs`, strongest first."""
         chosen = find_convention(convention)
-        record = record_of(self, with_goodness=False)
+        record = self._record()
         pairs = edge_pairs(record, all_pairs=all_pairs)
-        return _labelled_frame(edge_table(record, chosen, pairs), chosen)
+        return frame_of(edge_table(record, chosen, pairs), chosen)
 
     def to_networkx(self, *, convention: str = "pm1", all_pairs: bool = False) -> "nx.Graph":
         """Every variable, joined by the edges that the data support, or by `all_pairs`.
@@ -114,7 +121,7 @@ class Fit:
         paths and communities need weights to be positive.
         """
         chosen = find_convention(convention)
-        return graph_of(record_of(self, with_goodness=False), chosen, all_pairs=all_pairs)
+        return graph_of(self._record(), chosen, all_pairs=all_pairs)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one HDF5 file, from which `dcinverse.load` gives this fit back."""
@@ -125,7 +132,12 @@ class Fit:
         save(record_of(self), place)
 
     def write_results(
-        self, directory: str | PathLike[str], *, convention: str = "pm1", all_pairs: bool = False
+        self,
+        directory: str | PathLike[str],
+        *,
+        convention: str = "pm1",
+        all_pairs: bool = False,
+        communities: Any = None,
     ) -> None:
         """Write the files of `dcinverse fit`, report.html among them: all of them, or none."""
         from dcinverse.output.results import FILES, write_results
@@ -134,12 +146,30 @@ class Fit:
         # Any refusal comes before the slow work on errors and goodness.
         find_convention(convention)
         check_writable(place, FILES)
-        write_results(record_of(self), place, convention=convention, all_pairs=all_pairs)
+        write_results(
+            record_of(self, communities), place, convention=convention, all_pairs=all_pairs
+        )
+
+    def _record(self, *, with_goodness: bool = False) -> Record:
+        return Record(
+            **{name: getattr(self, name) for name in _SHARED},
+            uncertainty=self.uncertainty,
+            goodness=self.goodness if with_goodness else None,
+        )
+
+    @property
+    def _heading(self) -> str:
+        source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
+        return f"Fit of {counted(len(self.names), 'variable')} to {source}, by {self.method}"
+
+    def _repr_html_(self) -> str:
+        from dcinverse.output.report.notebook import render_summary
+
+        return render_summary(self._record(), self._heading)
 
     def __repr__(self) -> str:
-        source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
         lines = [
-            f"Fit of {counted(len(self.names), 'variable')} to {source}, by {self.method}",
+            self._heading,
             f"  names:   {listing(self.names)}",
             f"  data:    {self.summary}",
         ]
@@ -154,32 +184,25 @@ def load(path: str | PathLike[str]) -> Fit:
     """Read back a saved fit, from its model.h5 or from the folder that holds it."""
     from dcinverse.output import model_file
 
-    values = dict(vars(model_file.load(path)))
-    uncertainty, goodness = values.pop("uncertainty"), values.pop("goodness")
+    record = model_file.load(path)
     return Fit(
-        **values,
-        _find_uncertainty=partial(_known, uncertainty),
-        _find_goodness=partial(_known, goodness),
+        **{name: getattr(record, name) for name in _SHARED},
+        _find_uncertainty=partial(_known, record.uncertainty),
+        _find_goodness=partial(_known, record.goodness),
+        _stored=record,
     )
 
 
-def record_of(fit: Fit, *, with_goodness: bool = True) -> Record:
-    """The fit as plain values, which sets off the slow work on errors and goodness."""
-    wanted = [item.name for item in fields(Record) if with_goodness or item.name != "goodness"]
-    return Record(**{name: getattr(fit, name) for name in wanted})
+def record_of(fit: Fit, communities: Any = None) -> Record:
+    """All that is written about a fit, which sets off the slow work on errors and goodness."""
+    record = fit._grouped(communities, with_goodness=True)
+    # Predictability is free where goodness has held rows out, and would cost a refit elsewhere.
+    cheap = record.goodness is not None or fit._stored is not None
+    return replace(record, predictability=fit._predictability) if cheap else record
+
+
+_SHARED = [item.name for item in fields(Fit) if item.name in Record.__dataclass_fields__]
 
 
 def _known(value: T) -> T:
     return value
-
-
-def _labelled_frame(table: Table, convention: Convention) -> "pd.DataFrame":
-    import pandas as pd
-
-    frame = pd.DataFrame(table)
-    frame.attrs["convention"] = convention.label
-    if frame.empty:
-        # An empty column has no values to take its type from.
-        kinds = {"source": str, "target": str, "supported": bool}
-        frame = frame.astype({column: kinds.get(column, float) for column in table})
-    return frame.rename_axis(columns=convention.label)

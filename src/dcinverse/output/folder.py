@@ -73,3 +73,9 @@ def _swap(scratch: Path, directory: Path, names: Sequence[str]) -> None:
             if not source.exists():
                 target.replace(source)
         raise
+
+
+def protect(source: Path, targets: Sequence[Path]) -> None:
+    for target in targets:
+        if source.is_file() and target.is_file() and source.samefile(target):
+            raise InputError(f"the output would overwrite the input, {source}. Change -o.")

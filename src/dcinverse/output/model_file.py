@@ -9,6 +9,9 @@ from typing import Any
 import h5py
 import numpy as np
 
+from dcinverse.analysis.centrality import Measure
+from dcinverse.analysis.communities import Communities
+from dcinverse.analysis.effects import Effects
 from dcinverse.assessment.goodness import Comparison, Goodness
 from dcinverse.base import hdf5
 from dcinverse.base.conventions import SPINS
@@ -25,6 +28,12 @@ _UNCERTAINTY_ARRAYS = ("coupling_errors", "field_errors", "supported")
 _OPTIONAL_ARRAYS = ("probabilities", "absent")
 _COMPARISON_ARRAYS = ("data", "model", "noise")
 _SCORES = ("held_out_pseudolikelihood", "independent_pseudolikelihood", "entropy_bits", "log_z")
+# The group of each plain record, with its place in a `Record`. The first release wrote none.
+_PARTS: dict[str, tuple[str, type]] = {
+    "effects": ("effects", Effects),
+    "predictability": ("predictability", Measure),
+    "communities": ("known_communities", Communities),
+}
 
 
 def save(record: Record, path: Path, origin: Mapping[str, Any] | None = None) -> None:
@@ -44,6 +53,10 @@ def save(record: Record, path: Path, origin: Mapping[str, Any] | None = None) ->
             _put_uncertainty(file.create_group("uncertainty"), record.uncertainty)
         if record.goodness is not None:
             _put_goodness(file.create_group("goodness", track_order=True), record.goodness)
+        for name, (attribute, _) in _PARTS.items():
+            part = record.communities if name == "communities" else getattr(record, attribute)
+            if part is not None:
+                _put_part(file.create_group(name), part)
 
 
 def load(path: str | PathLike[str]) -> Record:
@@ -80,6 +93,9 @@ def _get_record(file: h5py.File) -> Record:
         reading=account.get("reading"),
         uncertainty=uncertainty,
         goodness=goodness,
+        **{
+            key: _get_part(file[name], kind) for name, (key, kind) in _PARTS.items() if name in file
+        },
     )
 
 
@@ -113,6 +129,21 @@ def _get_goodness(group: h5py.Group) -> Goodness:
     }
     scores = {name: float(group.attrs[name]) if name in group.attrs else None for name in _SCORES}
     return Goodness(comparisons=comparisons, **scores, basis=group.attrs["basis"])
+
+
+def _put_part(group: h5py.Group, part: Any) -> None:
+    for name, value in vars(part).items():
+        if isinstance(value, np.ndarray):
+            _put(group, name, value)
+        else:
+            group[name] = json.dumps(value)
+
+
+def _get_part(group: h5py.Group, kind: type) -> Any:
+    values = {
+        name: data[()] if data.shape else json.loads(data[()]) for name, data in group.items()
+    }
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in values.items()})
 
 
 def _put(group: h5py.Group, name: str, values: np.ndarray) -> None:

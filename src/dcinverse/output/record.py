@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from dcinverse.analysis.centrality import Measure, centrality
+from dcinverse.analysis.communities import Communities, find_communities
+from dcinverse.analysis.effects import Effects
 from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
 
 if TYPE_CHECKING:
@@ -12,7 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Record:
-    """The values of a finished fit, with nothing left to work out. model.h5 holds one."""
+    """The values of a finished fit, from which all else follows without data. model.h5 holds one.
+
+    `known_communities` are a user's own, or those that were found when the fit was stored.
+    """
 
     model: Ising
     names: tuple[str, ...]
@@ -26,6 +33,9 @@ class Record:
     reading: Mapping[str, Any] | None = None
     uncertainty: Uncertainty | None = None
     goodness: "Goodness | None" = None
+    effects: Effects | None = None
+    predictability: Measure | None = None
+    known_communities: Communities | None = None
 
     @property
     def couplings(self) -> Floats:
@@ -38,3 +48,13 @@ class Record:
     @property
     def supported(self) -> Booleans | None:
         return None if self.uncertainty is None else self.uncertainty.supported
+
+    @cached_property
+    def communities(self) -> Communities:
+        return self.known_communities or find_communities(self.couplings, self.supported)
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        """How much each variable matters, in the ±1 convention."""
+        found = centrality(self.couplings, self.communities.codes, self.uncertainty, self.n_samples)
+        return found | ({"predictability": self.predictability} if self.predictability else {})

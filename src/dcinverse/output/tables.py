@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dcinverse.base.conventions import SPINS, Convention
+from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats, Integers
+from dcinverse.inference.support import Z_95
 from dcinverse.output.record import Record
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Table = dict[str, list[Any]]
+Row = dict[str, Any]
 
 # Without errors to judge by, every coupling is an edge: all but rounding noise, up to a number
 # that graph programs can open.
@@ -33,6 +36,33 @@ def field_table(record: Record, convention: Convention) -> Table:
     if convention is SPINS and record.uncertainty is not None:
         table["standard_error"] = record.uncertainty.field_errors.tolist()
     return table
+
+
+def effect_columns(record: Record, convention: Convention) -> Table:
+    """Two columns for each covariate, with a row for each variable."""
+    table: Table = {}
+    if (effects := record.effects) is not None:
+        for place, name in enumerate(effects.names):
+            table[f"effect:{name}"] = (_shift_scale(convention) * effects.values[:, place]).tolist()
+            table[f"error:{name}"] = (_shift_scale(convention) * effects.errors[:, place]).tolist()
+    return table
+
+
+def effect_table(record: Record, convention: Convention) -> Table:
+    """A row for each variable and covariate, the clearest effect first."""
+    if (effects := record.effects) is None:
+        raise InputError(
+            "this fit has no covariates. Name some, as in fit(data, covariates='age')."
+        )
+    values, errors = effects.values.ravel(), effects.errors.ravel()
+    order = largest_first(np.abs(values) / np.maximum(errors, 1e-300), None)
+    spins, covariates = np.divmod(order, len(effects.names))
+    return {
+        "name": [record.names[spin] for spin in spins],
+        "covariate": [effects.names[covariate] for covariate in covariates],
+        "effect": (_shift_scale(convention) * values[order]).tolist(),
+        "standard_error": (_shift_scale(convention) * errors[order]).tolist(),
+    }
 
 
 def edge_pairs(record: Record, *, all_pairs: bool = False) -> tuple[Integers, Integers]:
@@ -84,5 +114,20 @@ def graph_of(record: Record, convention: Convention, *, all_pairs: bool = False)
     return graph
 
 
-def rows_of(table: Table) -> list[dict[str, Any]]:
+def rows_of(table: Table) -> list[Row]:
     return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+
+
+def bounds(row: Row, column: str) -> tuple[float, float] | None:
+    """The ends of the 95% interval of a row's value, if it has one."""
+    for prefix in (f"{column}_", ""):
+        if f"{prefix}low" in row:
+            return row[f"{prefix}low"], row[f"{prefix}high"]
+    if "standard_error" not in row:
+        return None
+    return row[column] - Z_95 * row["standard_error"], row[column] + Z_95 * row["standard_error"]
+
+
+def _shift_scale(convention: Convention) -> int:
+    """A shift of a ±1 field moves the log-odds by twice as much."""
+    return 1 if convention is SPINS else 2

@@ -2,12 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.base.model import Ising, Spins
+
+
+class Named(Protocol):
+    """A model with its variables' names, such as a `Fit`."""
+
+    @property
+    def model(self) -> Ising: ...
+    @property
+    def names(self) -> tuple[str, ...]: ...
 
 
 def model_and_names(model: Any) -> tuple[Ising, Sequence[str] | None]:

@@ -10,7 +10,7 @@ from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
 from dcinverse.base.limits import MAX_SAMPLED_VALUES
 from dcinverse.base.model import Ising, Spins
 from dcinverse.base.simd import LANES
-from dcinverse.statistics.conditioning import conditioned, held_spins, model_and_names
+from dcinverse.statistics.conditioning import Named, conditioned, held_spins, model_and_names
 from dcinverse.statistics.gibbs import Chains
 from dcinverse.statistics.mixing import Mixing, diagnose
 
@@ -21,7 +21,7 @@ _NOTABLE_AUTOCORRELATION = 5
 
 
 def sample(
-    model: Ising,
+    model: Ising | Named,
     n_samples: int,
     *,
     seed: int | None = None,

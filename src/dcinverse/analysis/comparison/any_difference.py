@@ -20,6 +20,8 @@ from dcinverse.base.progress import progress
 _DRAWS_AT_ONCE = 250
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 20
 _WORK = 2e11
+# Once so many draws have passed each statistic, its p-value is known to a tenth of itself.
+_ENOUGH = 100
 _BLOCK_VALUES = 2**22
 _MOST_LEVERAGE = 0.9
 
@@ -29,18 +31,15 @@ class AnyDifference:
     """P-values of three statistics, each of which sees what the others miss.
 
     They are the `largest` score, the sum of their squares (`spread`), and the score for all
-    couplings changing by one factor (`scale`).
+    couplings changing by one factor (`scale`). They rest on the rows that could be of either group.
+    `overlap` says how many those are: 1 if the groups' fields are alike, and 0 if they tell all.
     """
 
     largest: float
     spread: float
     scale: float
     draws: int
-
-    @property
-    def p_value(self) -> float:
-        """By Bonferroni's rule."""
-        return min(1.0, 3 * min(self.largest, self.spread, self.scale))
+    overlap: float
 
 
 def any_difference(rows: GroupedRows, seed: int) -> AnyDifference:
@@ -48,14 +47,14 @@ def any_difference(rows: GroupedRows, seed: int) -> AnyDifference:
     observed = scores.statistics(scores.residuals[:, None])
     work = _DRAWS_AT_ONCE * scores.residuals.size * (scores.n_features + 500)
     rounds = int(np.clip(_WORK / work, _FEWEST_ROUNDS, _MOST_ROUNDS))
-    as_large = np.ones(3)
+    as_large, draws = np.ones(3), 0
     with progress("Testing", rounds) as advance:
-        for _ in range(rounds):
+        while draws < rounds * _DRAWS_AT_ONCE and as_large.min() < _ENOUGH:
             as_large += (scores.statistics(scores.drawn(random)) >= observed * (1 - 1e-6)).sum(1)
+            draws += _DRAWS_AT_ONCE
             advance(1)
-    draws = rounds * _DRAWS_AT_ONCE
     largest, spread, scale = (as_large / (draws + 1)).tolist()
-    return AnyDifference(largest, spread, scale, draws)
+    return AnyDifference(largest, spread, scale, draws, scores.overlap)
 
 
 class _Scores:
@@ -69,6 +68,8 @@ class _Scores:
         self.curvatures = _curvatures(self.chances, self.weights)
         self.inverse = np.linalg.pinv(_hessian(self.design, self.curvatures), 1e-10, hermitian=True)
         overlap = np.einsum("ggr->r", self.curvatures)
+        shares = members @ self.weights / self.weights.sum()
+        self.overlap = float(overlap.sum() / self.weights.sum() / (1 - shares @ shares))
         self.centred = (rows.spins - overlap @ rows.spins / overlap.sum()).astype(np.float32)
         self.pairs = np.triu_indices(rows.spins.shape[1], 1)
         covariance = self.centred.T * overlap @ self.centred / overlap.sum()

@@ -55,10 +55,8 @@ def edge_contrasts(networks: Sequence[Network], unit_counts: Integers) -> Contra
     return Contrasts(*map(np.array, zip(*rows, strict=True)))
 
 
-def strength_contrasts(
-    networks: Sequence[Network], edges: Contrasts, n_spins: int
-) -> tuple[Contrasts, Contrasts]:
-    """Of the whole network, and of each variable.
+def edge_signs(networks: Sequence[Network], edges: Contrasts) -> Floats:
+    """groups × pairs: the sign with which each coupling counts towards strength, or 0.
 
     Noise adds to a sum of |couplings|, and the more in the smaller group. So the sums run over the
     clear edges only, each with the sign that it has in all groups together. That choice is
@@ -72,11 +70,18 @@ def strength_contrasts(
     pooled = shares @ couplings / np.sqrt(shares**2 @ (1 / precisions))
     differs = (edges.q_values <= 0.05).any(axis=0)
     scores = np.where(differs, couplings * np.sqrt(precisions), pooled)
-    signs = np.sign(scores) * (np.abs(scores) > _CLEAR)
+    return np.sign(scores) * (np.abs(scores) > _CLEAR)
+
+
+def strength_contrasts(
+    networks: Sequence[Network], signs: Floats, freedom: Integers, n_spins: int
+) -> tuple[Contrasts, Contrasts]:
+    """Of the whole network, and of each variable."""
+    couplings = np.array([network.couplings for network in networks])
     # Each pair adds to the sums of its two ends, and to the last one, of the whole network.
     pairs = np.triu_indices(n_spins, 1)
-    ends = np.concatenate([*pairs, np.full(len(pooled), n_spins)])
-    adding = csr_array((np.ones(len(ends)), (np.tile(np.arange(len(pooled)), 3), ends)))
+    ends = np.concatenate([*pairs, np.full(signs.shape[1], n_spins)])
+    adding = csr_array((np.ones(len(ends)), (np.tile(np.arange(signs.shape[1]), 3), ends)))
     sums, moves, own = (signs * couplings) @ adding, [], []
     for network, sign in zip(networks, signs, strict=True):
         moves.append((network.influences * sign) @ adding)
@@ -87,6 +92,6 @@ def strength_contrasts(
     errors = np.sqrt(shared + np.array(own)[a] + np.array(own)[b])
 
     def part(columns: slice) -> Contrasts:
-        return Contrasts(sums[a, columns], sums[b, columns], errors[:, columns], edges.freedom)
+        return Contrasts(sums[a, columns], sums[b, columns], errors[:, columns], freedom)
 
     return part(slice(-1, None)), part(slice(-1))

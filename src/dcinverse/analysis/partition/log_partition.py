@@ -13,7 +13,7 @@ from dcinverse.analysis.requests import positive_number
 from dcinverse.base.errors import DcinverseWarning, whole_number
 from dcinverse.base.limits import MAX_EXACT_SPINS
 from dcinverse.base.model import Ising
-from dcinverse.statistics.conditioning import model_and_names
+from dcinverse.statistics.conditioning import Named, model_and_names
 from dcinverse.statistics.exact import enumerate_states
 
 # At an effort of 1, each of these takes a second or two.
@@ -40,7 +40,7 @@ class LogPartition:
         return self.value
 
 
-def log_partition(model: Ising, *, seed: int = 0, effort: float = 1.0) -> LogPartition:
+def log_partition(model: Ising | Named, *, seed: int = 0, effort: float = 1.0) -> LogPartition:
     """The log of the sum of all states' weights, and the entropy, of a model or a `Fit`.
 
     Each connected part is summed exactly if it has up to 28 spins or is sparse enough. The others
@@ -50,12 +50,16 @@ def log_partition(model: Ising, *, seed: int = 0, effort: float = 1.0) -> LogPar
     stream, effort = SeedSequence(whole_number(seed, "seed", 0)), positive_number(effort, "effort")
     result, reliable = estimate_log_partition(model, stream, effort)
     if not reliable:
-        message = (
-            "A few of the annealed chains carry most of the weight, so ln Z may be too low by more "
-            "than its error. Raise effort."
-        )
-        warnings.warn(message, DcinverseWarning, stacklevel=2)
+        warn_of_few_chains()
     return result
+
+
+def warn_of_few_chains() -> None:
+    message = (
+        "A few of the annealed chains carry most of the weight, so ln Z may be too low by more "
+        "than its error. Raise effort."
+    )
+    warnings.warn(message, DcinverseWarning, stacklevel=3)
 
 
 def estimate_log_partition(

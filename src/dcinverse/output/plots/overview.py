@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
+from dcinverse.analysis.communities import Communities
 from dcinverse.base.model import Floats, Integers
 from dcinverse.output.record import Record
 from dcinverse.output.tables import edge_pairs
@@ -18,15 +18,13 @@ _GROUP_COLOURS = (
     *("#9fd0f0", "#d9b99b", "#b4bcf2", "#f9b489", "#d6d98c"),
 )
 _NO_GROUP_COLOUR = "#dde3ea"
-# Below this modularity, groups say more about the algorithm than about the network.
-_CLEAR_GROUPS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
     """`spins` in clustered order. All else is indexed by position in that order.
 
-    `groups` count from 0, largest first; -1 is none. `edges` are the strongest of the network's
+    `groups` index `group_labels`, and -1 is none. `edges` are the strongest of the network's
     `n_edges`, strongest first. Colours and line widths stop growing at the coupling `limit`.
     """
 
@@ -34,6 +32,7 @@ class Overview:
     names: list[str]
     couplings: Floats
     groups: Integers
+    group_labels: list[str]
     edges: Integers
     n_edges: int
     limit: float
@@ -41,6 +40,10 @@ class Overview:
     @property
     def colours(self) -> list[str]:
         return [_GROUP_COLOURS[group] if group >= 0 else _NO_GROUP_COLOUR for group in self.groups]
+
+    @property
+    def legend(self) -> list[tuple[str, str]]:
+        return list(zip(self.group_labels, _GROUP_COLOURS, strict=False))
 
     @property
     def edge_shares(self) -> Floats:
@@ -56,13 +59,14 @@ def overview_of(record: Record) -> Overview:
     inside = position[edges]
     inside = inside[(inside >= 0).all(axis=1)][: max(40, 3 * len(shown))]
     couplings = record.couplings[np.ix_(shown, shown)]
-    groups = _groups(np.abs(couplings), inside)
+    groups, group_labels = _groups(record.communities, shown)
     order = _clustered_order(np.abs(couplings), groups)
     return Overview(
         spins=shown[order],
         names=[record.names[spin] for spin in shown[order]],
         couplings=couplings[np.ix_(order, order)],
         groups=groups[order],
+        group_labels=group_labels,
         edges=np.argsort(order)[inside],
         n_edges=len(edges),
         limit=max(_limit(np.abs(couplings)), _noise_floor(record, shown)),
@@ -76,17 +80,20 @@ def _most_coupled(couplings: Floats, edges: Integers) -> Integers:
     return np.sort(ranked[np.argsort(first_seen)][:MOST_SHOWN])
 
 
-def _groups(strengths: Floats, edges: Integers) -> Integers:
-    groups = np.full(len(strengths), -1)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from((i, j, strengths[i, j]) for i, j in edges.tolist())
-    if graph.size("weight") > 0:
-        found = nx.community.louvain_communities(graph, seed=0)
-        if nx.community.modularity(graph, found) >= _CLEAR_GROUPS:
-            found.sort(key=lambda members: (-len(members), min(members)))
-            for group, members in enumerate(found[: len(_GROUP_COLOURS)]):
-                groups[list(members)] = group
-    return groups
+def community_colours(record: Record, overview: Overview) -> list[str]:
+    """Of every variable, shown or not, as in the picture of the network."""
+    colours, communities = dict(overview.legend), record.communities
+    return [colours.get(communities.labels[code], _NO_GROUP_COLOUR) for code in communities.codes]
+
+
+def _groups(communities: Communities, shown: Integers) -> tuple[Integers, list[str]]:
+    """There are colours for the communities with the most variables shown, but not for loners."""
+    codes, groups = communities.codes[shown], np.full(len(communities.labels), -1)
+    sizes = np.bincount(codes)
+    coloured = np.sort(np.argsort(-sizes, kind="stable")[: len(_GROUP_COLOURS)])
+    coloured = coloured[sizes[coloured] > (communities.modularity is not None)]
+    groups[coloured] = np.arange(len(coloured))
+    return groups[codes], [communities.labels[code] for code in coloured]
 
 
 def _clustered_order(strengths: Floats, groups: Integers) -> Integers:

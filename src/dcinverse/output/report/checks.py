@@ -8,29 +8,19 @@ import numpy as np
 from dcinverse.assessment.goodness import Comparison, Goodness
 from dcinverse.assessment.verdict import grade
 from dcinverse.base.model import Floats
+from dcinverse.output.plots.checks import TITLES, shown_comparison
 from dcinverse.output.report.numbers import brief, round_ticks
 
 SIDE = 180
-_TITLES = {
-    "means": "Frequencies",
-    "correlations": "Pair correlations",
-    "triplets": "Triplet correlations",
-    "active": "Number active at once",
-}
 
 
 def check_panels(goodness: Goodness) -> list[dict[str, Any]]:
     panels = []
-    for statistic, title in _TITLES.items():
-        if (comparison := goodness.comparisons.get(statistic)) is None:
+    for statistic, title in TITLES.items():
+        if statistic not in goodness.comparisons:
             continue
-        if statistic == "active":
-            shapes = _distribution(comparison)
-        elif statistic == "means":
-            shares = (1 + comparison.data) / 2, (1 + comparison.model) / 2, comparison.noise / 2
-            shapes = _scatter(Comparison(*shares))
-        else:
-            shapes = _scatter(comparison)
+        comparison = shown_comparison(goodness, statistic)
+        shapes = _distribution(comparison) if statistic == "active" else _scatter(comparison)
         panels.append(
             {
                 "statistic": statistic,

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from dcinverse.base.conventions import Convention
-from dcinverse.inference.support import Z_95
 from dcinverse.output.plots.overview import Overview
 from dcinverse.output.record import Record
 from dcinverse.output.report.numbers import brief, decimals_for, round_ticks, signed
-from dcinverse.output.tables import edge_pairs, edge_table, field_table, rows_of
+from dcinverse.output.tables import bounds, edge_pairs, edge_table, field_table, rows_of
 
 _FIRST_ROWS, _MOST_ROWS = 20, 200
 _FEWEST_PAIRS = 10
@@ -52,10 +51,12 @@ def intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
         return {"rows": []}
     values = np.array([row[column] for row in rows])
     errors = np.array([row.get("standard_error", 0.0) for row in rows])
+    ends = np.array([bounds(row, column) or (row[column],) * 2 for row in rows])
     largest = np.abs(values).max()
     # A vast interval runs off the axis rather than flatten the others.
-    reach = np.fmin(Z_95 * errors, max(2 * largest, 0.5))
-    low, high = min((values - reach).min(), 0), max((values + reach).max(), 0)
+    reach = max(2 * largest, 0.5)
+    low = min(np.fmax(ends[:, 0], values - reach).min(), 0)
+    high = max(np.fmin(ends[:, 1], values + reach).max(), 0)
     pad = 0.04 * (high - low) if high - low > 1e-9 else 1
     low, high = low - pad, high + pad
 
@@ -71,13 +72,14 @@ def intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
                 "value": signed(value, decimals),
                 "error": signed(error, decimals).lstrip("+") if np.isfinite(error) else "∞",
                 "negative": value < 0,
-                "places": [place(value + side * Z_95 * error) for side in (-1, 1)],
+                "places": [place(end) for end in both],
                 "place": place(value),
             }
-            for row, value, error in zip(rows, values, errors, strict=True)
+            for row, value, error, both in zip(rows, values, errors, ends, strict=True)
         ],
         "with_errors": "standard_error" in rows[0],
         "with_probabilities": "probability" in rows[0],
+        "with_q_values": "q_value" in rows[0],
         "zero": place(0),
         "ticks": [(place(tick), brief(tick)) for tick in round_ticks(low, high, 4)],
     }

@@ -25,6 +25,13 @@ def chance(probability: float) -> str:
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 
+def p_text(p_value: float) -> str:
+    """As it follows a `p`."""
+    if p_value > 0.99:
+        return "> 0.99"
+    return "< 0.001" if p_value < 0.001 else f"= {p_value:.{3 if p_value < 0.1 else 2}f}"
+
+
 def round_ticks(low: float, high: float, most: int = 5) -> list[float]:
     """At most `most` multiples of 1, 2 or 5 times a power of ten, between two different values."""
     power = 10.0 ** math.floor(math.log10((high - low) / most))

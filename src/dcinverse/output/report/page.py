@@ -1,28 +1,24 @@
 """Gather what the report says, and set it as HTML."""
 
 import json
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, Undefined
-from markupsafe import Markup
 
 from dcinverse.assessment.verdict import verdict
 from dcinverse.base.conventions import SPINS, Convention
-from dcinverse.base.errors import listing
-from dcinverse.base.text import counted, legible, shortened
 from dcinverse.inference.registry import METHODS
-from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, overview_of
+from dcinverse.output.plots.overview import overview_of
 from dcinverse.output.record import Record
-from dcinverse.output.report.checks import SIDE, check_panels
+from dcinverse.output.report.checks import check_panels
 from dcinverse.output.report.columns import columns_read
+from dcinverse.output.report.environment import environment, title_of
 from dcinverse.output.report.evidence import sorted_pairs
 from dcinverse.output.report.intervals import edge_intervals, field_intervals
-from dcinverse.output.report.numbers import brief, chance, signed
+from dcinverse.output.report.nodes import effect_rows, node_rows
+from dcinverse.output.report.numbers import brief
 from dcinverse.output.report.pictures import MOST_SIDE_BY_SIDE, matrix_picture, network_picture
 from dcinverse.output.tables import MAX_UNJUDGED_EDGES
-from dcinverse.version import __version__
 
 _LONGEST_VALUE = 300
 
@@ -33,11 +29,12 @@ def render_report(record: Record, convention: Convention, *, command: str | None
     matrix = matrix_picture(overview, convention.scale, record.uncertainty)
     checks = [] if record.goodness is None else check_panels(record.goodness)
     return (
-        _environment()
+        environment()
         .get_template("page.html")
         .render(
             record=record,
-            title=None if record.source in (None, "-") else PurePath(str(record.source)).name,
+            warnings=record.warnings,
+            title=title_of(record.source),
             n=n,
             n_pairs=n * (n - 1) // 2,
             overview=overview,
@@ -50,6 +47,8 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             edges=edge_intervals(record, overview, convention),
             evidence=sorted_pairs(record, convention),
             fields=field_intervals(record, convention),
+            nodes=node_rows(record, overview),
+            effects=effect_rows(record),
             checks=checks,
             columns=columns_read(record.reading),
             verdict=verdict(record.goodness),
@@ -60,34 +59,6 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             python=_python(record, convention),
         )
     )
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("dcinverse.output.report"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=_printable,
-    )
-    environment.filters.update(
-        counted=counted,
-        brief=brief,
-        chance=chance,
-        listing=listing,
-        shortened=shortened,
-        signed=signed,
-    )
-    environment.globals.update(version=__version__, side=SIDE, positive=POSITIVE, negative=NEGATIVE)
-    return environment
-
-
-def _printable(value: Any) -> Any:
-    if isinstance(value, Markup | Undefined):
-        return value
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return legible(value) if isinstance(value, str) else value
 
 
 def _detail(value: Any) -> str:

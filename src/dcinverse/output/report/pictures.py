@@ -19,11 +19,13 @@ _SHADES = 16
 _MOST_WITH_TOOLTIPS = 40
 
 
-def network_picture(overview: Overview, scale: int, matrix_height: int) -> dict[str, Any]:
+def network_picture(
+    overview: Overview, scale: int, matrix_height: int, placed_as: Overview | None = None
+) -> dict[str, Any]:
     n = len(overview.names)
     beside = n <= MOST_SIDE_BY_SIDE
     width, height = (_HALF_PAGE, matrix_height) if beside else (_PAGE, min(460 + 3 * n, 860))
-    layout = lay_out(overview, width, height)
+    layout = lay_out(placed_as or overview, width, height)
     thickest, colours = min(6.5, 0.55 * layout.radius), overview.colours
     decimals = decimals_for(scale * overview.limit)
     edges = [

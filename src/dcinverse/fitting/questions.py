@@ -1,0 +1,211 @@
+"""The questions that a `Fit` answers. Each imports its maths when it is asked."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dcinverse.analysis.communities import Communities
+from dcinverse.analysis.effects import Effects
+from dcinverse.analysis.requests import positive_number
+from dcinverse.base.conventions import find_convention
+from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
+from dcinverse.base.model import Ising
+from dcinverse.fitting.community_file import communities_of
+from dcinverse.fitting.refits import predictability_of, refits_without
+from dcinverse.fitting.rows import Rows, rows_for
+from dcinverse.fitting.training import Training
+from dcinverse.output.analysis_tables import intervention_table, node_table
+from dcinverse.output.frames import frame_of
+from dcinverse.output.record import Record
+from dcinverse.output.tables import effect_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+    from dcinverse.analysis.centrality import Measure
+    from dcinverse.analysis.information import Information
+    from dcinverse.fitting.answers import Stability
+
+# Patterns rarer than this, in all, leave the data's entropy visibly too low.
+_MOST_UNSEEN = 0.05
+_DEPENDENT_ROWS = ("cluster", "ordered", "sampling_weights", "bin")
+
+
+class Questions:
+    """`communities`, wherever it is taken, replaces those that were found by a user's own.
+
+    It is {name: label}, {label: names}, lists of names, a label for each variable in turn, or the
+    path of a table with a name and a label on each line.
+    """
+
+    model: Ising
+    names: tuple[str, ...]
+    n_samples: float | None
+    options: Mapping[str, Any]
+    reading: Mapping[str, Any] | None
+    effects: Effects | None
+    _training: Training | None
+    _stored: Record | None
+
+    def _record(self, *, with_goodness: bool = False) -> Record:
+        raise NotImplementedError
+
+    def communities(self) -> "pd.Series":
+        """Each variable's community, by Louvain's method on the edges; 1 is the largest."""
+        import pandas as pd
+
+        found = self._communities
+        labels = (
+            found.codes + 1 if found.modularity is not None else np.take(found.labels, found.codes)
+        )
+        series = pd.Series(labels, pd.Index(self.names, name="name"), name="community")
+        series.attrs["modularity"] = found.modularity
+        return series
+
+    def centrality(self, communities: Any = None, *, convention: str = "01") -> "pd.DataFrame":
+        """Strength, expected influence, their bridge forms and predictability, by name.
+
+        Each has the ends of its 95% interval beside it, as in `strength_low` and `strength_high`.
+        The sums are of 0/1 weights, as in bootnet and qgraph, unless `convention="pm1"`.
+        """
+        chosen = find_convention(convention)
+        record = replace(self._grouped(communities), predictability=self._predictability)
+        frame = frame_of(node_table(record, chosen), chosen).set_index("name")
+        if communities is None:
+            frame["community"] = self.communities()
+        return frame
+
+    def stability(self, communities: Any = None, *, refits: int = 25, seed: int = 0) -> "Stability":
+        """The case-dropping coefficients, from `refits` at each of ten shares of dropped rows."""
+        from dcinverse.analysis.stability import case_dropping
+        from dcinverse.fitting.answers import Stability
+
+        refits, seed = whole_number(refits, "refits", 1), whole_number(seed, "seed", 0)
+        refit = refits_without(self._training, len(self.names))
+        if len(self.names) < 3:
+            raise InputError("stability is a correlation over variables, and needs three or more.")
+        codes = self._grouped(communities).communities.codes
+        return Stability(**vars(case_dropping(self.model.couplings, codes, refit, refits, seed)))
+
+    def effects_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
+        """How far one unit of each covariate shifts each field; with "01", the log-odds."""
+        chosen = find_convention(convention)
+        return frame_of(effect_table(self._record(), chosen), chosen)
+
+    def predict(self, data: Any = None, *, seed: int = 0) -> "pd.DataFrame":
+        """For each value, missing ones too, the probability of +1 given the rest of its row.
+
+        `data` are coded as the fitted data were, which are also the default.
+        """
+        import pandas as pd
+
+        from dcinverse.analysis.conditionals import chances
+
+        seed, rows = whole_number(seed, "seed", 0), self._rows(data)
+        values = chances(self.model, rows.samples.spins, rows.shifts, seed)
+        return pd.DataFrame(values, rows.index, list(self.names))
+
+    def log_likelihood(self, data: Any = None, *, seed: int = 0, effort: float = 1) -> "pd.Series":
+        """For each row, ln of the probability of its observed values. `data` are as for `predict`.
+
+        `attrs["error"]` is the largest standard error that an estimate of ln Z gives a row.
+        """
+        import pandas as pd
+
+        from dcinverse.analysis.conditionals import log_likelihoods
+        from dcinverse.analysis.partition.log_partition import warn_of_few_chains
+
+        seed, effort = whole_number(seed, "seed", 0), positive_number(effort, "effort")
+        rows = self._rows(data)
+        values, errors, sure = log_likelihoods(
+            self.model, rows.samples.spins, rows.shifts, seed, effort
+        )
+        if not sure:
+            warn_of_few_chains()
+        series = pd.Series(values, rows.index, name="log_likelihood")
+        series.attrs["error"] = float(errors.max())
+        return series
+
+    def multi_information(self, data: Any = None, *, seed: int = 0) -> "Information":
+        """The `share` of the dependence in the complete rows of `data` that pairs explain."""
+        from dcinverse.analysis.information import multi_information
+        from dcinverse.analysis.partition.log_partition import log_partition
+
+        if self.effects is not None:
+            raise InputError("the multi-information is of rows that are alike: fit no covariates.")
+        samples = self._rows(data).complete()
+        found = multi_information(self.model, samples, log_partition(self.model, seed=seed))
+        if found.unseen > _MOST_UNSEEN:
+            message = (
+                f"{found.unseen:.0%} of the rows have a pattern that occurs once, so the data's "
+                "entropy is too low, and the share with it. Use fewer variables or more rows."
+            )
+            warnings.warn(message, DcinverseWarning, stacklevel=2)
+        return found
+
+    def interventions(self, amount: float = 1.0, *, seed: int = 0) -> "pd.DataFrame":
+        """The change in the expected number at +1 when one variable is `lowered` or `raised`.
+
+        Its log-odds move by `amount`, and all else stays. This describes the model, and is no
+        evidence of what a treatment would do. Intervals are given if the rows were independent.
+        """
+        from dcinverse.analysis.interventions import interventions
+
+        amount, seed = positive_number(amount, "amount", 30), whole_number(seed, "seed", 0)
+        dependent = any(self.options.get(option) for option in _DEPENDENT_ROWS)
+        found = interventions(self.model, amount, None if dependent else self.n_samples, seed)
+        frame = frame_of(intervention_table(found, self.names)).set_index("name")
+        frame.attrs |= {"expected": found.expected, "amount": amount}
+        return frame
+
+    def plot(
+        self,
+        kind: str = "network",
+        ax: "Axes | None" = None,
+        *,
+        communities: Any = None,
+        convention: str | None = None,
+    ) -> "Axes":
+        """Draw one picture on `ax`, or on a new figure, and return the axes.
+
+        The kinds are network, couplings, edges, fields, effects; centrality, or a column of it by
+        name; the checks means, correlations, triplets and active; and interventions.
+        """
+        from dcinverse.output.plots import analyses, checks, pictures
+
+        chosen = None if convention is None else find_convention(convention)
+        pictures.check_picture(kind, more=["interventions"])
+        if kind == "interventions":
+            return analyses.draw_interventions(
+                self.interventions().reset_index().to_dict("list"), 1, ax
+            )
+        record = self._grouped(communities, with_goodness=kind in checks.TITLES)
+        if kind == "predictability":
+            record = replace(record, predictability=self._predictability)
+        return pictures.draw_picture(record, kind, ax, chosen)
+
+    @cached_property
+    def _communities(self) -> Communities:
+        if self._stored is not None:
+            return self._stored.communities
+        return self._record().communities
+
+    @cached_property
+    def _predictability(self) -> "Measure | None":
+        if self._stored is not None:
+            return self._stored.predictability
+        return predictability_of(self.model, self.effects, self._training)
+
+    def _rows(self, data: Any) -> Rows:
+        return rows_for(data, self.names, self.reading, self.effects, self._training)
+
+    def _grouped(self, communities: Any, *, with_goodness: bool = False) -> Record:
+        chosen = (
+            self._communities if communities is None else communities_of(communities, self.names)
+        )
+        return replace(self._record(with_goodness=with_goodness), known_communities=chosen)
