@@ -105,6 +105,11 @@ def test_a_function_beside_the_data_is_passed_over():
         parse(pairs({"f": function}), start=b"RDX2\n")
 
 
+def test_what_cannot_be_parsed_gets_a_way_out():
+    with pytest.raises(InputError, match="saveRDS"):
+        parse(pairs({"unbound": ints(252), "x": matrix(BITS)}), start=b"RDX2\n")
+
+
 def test_missing_values_in_each_of_their_forms():
     gaps = np.eye(30, 3, dtype=bool)
     coded = np.where(gaps, 9.0, 2.0 - BITS).T

@@ -77,10 +77,9 @@ def test_an_ordinary_table_is_read_from_a_sheet(spelling, new_path):
 def test_an_ordinary_table_is_read_from_a_binary_file_unless_that_is_cut_short(spelling, new_path):
     BINARY[spelling](table := random_table(), path := new_path())
     assert_reads_as(table, path, {})
-    if spelling != "xpt":  # It does not say how many rows it has.
-        path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
-        with pytest.raises(InputError, match="truncated"):
-            read(path)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3 + 1])
+    with pytest.raises(InputError, match="truncated"):
+        read(path)
 
 
 @settings(max_examples=300)

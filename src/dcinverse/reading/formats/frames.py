@@ -1,5 +1,6 @@
 """Files of typed columns: SPSS, Stata and SAS with their labels, and Parquet and Feather."""
 
+import io
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Table
 from dcinverse.reading.values import value_of
 
+_XPORT_RECORD = 80
+
 
 def read_statistical(ending: str, file: File, options: ReadOptions) -> Table:
     """`ending` is that of pyreadstat's function. What the file declares missing comes as NaN."""
@@ -23,6 +26,8 @@ def read_statistical(ending: str, file: File, options: ReadOptions) -> Table:
             more["encoding"] = options.encoding
         return getattr(pyreadstat, f"read_{ending}")(file, **more)
 
+    if ending == "xport" and file.seek(0, io.SEEK_END) % _XPORT_RECORD:  # It has no count of rows.
+        raise InputError("the file is truncated: its last record is not whole.")
     _, about = load(metadataonly=True)
     if about.number_rows is not None and about.number_rows >= 0:
         spin_axis((about.number_rows, about.number_columns), options)

@@ -26,7 +26,15 @@ def read_r(file: File, options: ReadOptions) -> Table | Dataset:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of strings whose encoding is not marked.
         single = peek(file, 2) != b"RD"
-        parsed = rdata.parser.parse_data(file.read(), extension=".rds" if single else ".rda")
+        try:
+            parsed = rdata.parser.parse_data(file.read(), extension=".rds" if single else ".rda")
+        except (ValueError, NotImplementedError) as error:
+            if "RObjectType" not in str(error):
+                raise
+            raise InputError(
+                "it holds an object that cannot be parsed, such as a fitted model, or else it is "
+                "damaged. In R, save the table alone: saveRDS(table, 'table.rds')."
+            ) from None
         root = _Object(parsed.object, parsed.extra.encoding or "utf-8")
         return read_entries(dict(_entries("", root, options)), options)
 
