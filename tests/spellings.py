@@ -56,7 +56,7 @@ def melted(cells):
 
 def alterations(table):
     kinds = np.resize(["MUT;", "AMP;", "MUT;AMP;", "HOMDEL;"], table.size).reshape(table.shape)
-    return pd.DataFrame(np.where(table, kinds, "  "), columns=table.columns)
+    return pd.DataFrame(np.where(table, kinds, " \xa0"), columns=table.columns)
 
 
 def mixed(table):

@@ -1,11 +1,10 @@
 """What every format is read into: columns of numbers or of text, not yet interpreted."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,7 @@ from dcinverse.base.errors import InputError
 from dcinverse.base.limits import MAX_DATA_VALUES
 from dcinverse.base.model import Booleans, Floats, Integers, Spins
 from dcinverse.base.text import counted
-from dcinverse.reading.compacting import compacted
 from dcinverse.reading.values import Value, text_of, value_of
-
-# Numbers, with NaN for a missing one, and None; or indices into a tuple of texts.
-Cells = tuple[NDArray[Any], tuple[str, ...] | None]
 
 ABSENT, PRESENT = "absent", "present"
 LARGEST_EXACT = 2**53
@@ -34,6 +29,7 @@ _MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
 class Column:
     """The `number`th column of its source, counting from 1. `heading` may be empty.
 
+    `cells` are numbers, with NaN for a missing one, or else indices into `texts`.
     `labels` are the names that the file gives to values, and `levels` the order that it gives them.
     A `listed` column was made from lists, and holds `ABSENT` or `PRESENT`. If the lists were the
     cells of another column, `origin` has that column's name, the separator and the choice.
@@ -201,39 +197,6 @@ def check_size(n_values: int) -> None:
             f"there are at least {counted(n_values, 'value')}, past the limit of "
             f"{MAX_DATA_VALUES:,}. Give fewer samples or variables, or their means and covariance."
         )
-
-
-def cells_of(texts: Sequence[str]) -> Cells:
-    """Texts in a byte each if they are few, and as numbers if they are many and all numbers."""
-    codes: dict[str, int] = defaultdict(count().__next__)
-    try:
-        return np.frombuffer(bytes(map(codes.__getitem__, texts)), np.uint8), tuple(codes)
-    except ValueError:  # More than 256 distinct texts.
-        pass
-    try:
-        numbers = np.array([float(text or "nan") for text in texts])
-        if not (np.abs(numbers) >= LARGEST_EXACT).any():  # Longer ids would lose their last digits.
-            return numbers, None
-    except ValueError:
-        pass
-    return np.fromiter(map(codes.__getitem__, texts), np.uint32), tuple(codes)
-
-
-def joined(pieces: Sequence[Cells]) -> Cells:
-    """The cells of one column, from its consecutive pieces."""
-    if any(texts is None for _, texts in pieces):
-        parts = [Column(0, "", *piece) for piece in pieces]
-        long = any(len(text) > 15 and text.isdigit() for part in parts for text in part.texts or ())
-        if not (long or any(part.texts and part.words for part in parts)):
-            numbers = (part.numbers() if part.texts else part.cells for part in parts)
-            return compacted(numbers, (sum(len(part.cells) for part in parts),)), None
-    codes: dict[str, int] = defaultdict(count().__next__)
-    recoded = []
-    for cells, texts in pieces:
-        part = Column(0, "", cells, texts).as_texts()
-        lookup = [codes[text] for text in part.texts or ()]
-        recoded.append(np.array(lookup, np.min_scalar_type(len(codes)))[part.cells])
-    return np.concatenate(recoded), tuple(codes)
 
 
 def _without_thousands_marks(texts: Sequence[str]) -> Sequence[str]:

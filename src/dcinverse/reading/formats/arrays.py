@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.base.errors import InputError
-from dcinverse.reading.compacting import smallest_type
+from dcinverse.reading.formats.cells import Cells, cells_of
+from dcinverse.reading.formats.compacting import smallest_type
 from dcinverse.reading.formats.orientation import spin_axis
 from dcinverse.reading.options import ReadOptions
-from dcinverse.reading.table import Cells, Column, Table, cells_of
+from dcinverse.reading.table import Column, Table
 from dcinverse.reading.values import value_of
 
 

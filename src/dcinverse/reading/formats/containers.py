@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from dcinverse.base.errors import InputError
-from dcinverse.reading.compacting import BLOCK_VALUES, compacted
 from dcinverse.reading.dataset import Dataset
+from dcinverse.reading.formats.compacting import BLOCK_VALUES, compacted
 from dcinverse.reading.formats.entries import Entry, read_entries
 from dcinverse.reading.formats.recordings import is_nwb, read_nwb
 from dcinverse.reading.formats.sources import File, peek

@@ -33,11 +33,12 @@ def looks_like_items(rows: Sequence[Row]) -> bool:
     words = [value for value in values if isinstance(value, str) and not opposites(value)]
     if len(words) <= 0.9 * len(values) or len(set(words)) < 3:
         return False
-    # A table has gaps within its rows, where lists are at most padded at their ends.
-    if sum(not all(cells[: len(_items(cells))]) for _, cells in rows) > len(rows) / 20:
-        return False
     width = usual_width(rows)
     even = sum(len(cells) == width for _, cells in rows) > 0.8 * len(rows) or max(lengths) <= 2
+    # A table has gaps within its rows, where lists are at most padded at their ends.
+    n_gapped = sum(not all(map(str.strip, cells[: len(_items(cells))])) for _, cells in rows)
+    if n_gapped > (0 if even else len(rows) / 20):
+        return False
     known = set(words)
     choices = (known & set(map(str.strip, w.split(s))) for w in known for s in SEPARATORS if s in w)
     return not (even and any(choices))

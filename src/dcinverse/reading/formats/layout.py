@@ -206,8 +206,8 @@ class _Grid:
         for j, column in enumerate(zip(*body, strict=True)):
             codes = {value for values in body for value in values[j + 1 :]}
             strange = len(codes) <= 3 and 2 * len(set(column) - codes) > len(column) > 1
-            sparse = 2 * column.count(None) > len(column) and (j or any(column))
-            if sparse or (j and set(column) <= codes):
+            gaps = column.count(None) > (0 if self.sparse and j else len(column) / 2)
+            if (gaps and (j or any(column))) or (j and set(column) <= codes):
                 return j
             if j in self.judged and not (j == 0 and (strange or _counts_up(column, least=4))):
                 return j

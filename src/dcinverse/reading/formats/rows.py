@@ -9,12 +9,13 @@ import numpy as np
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats
 from dcinverse.base.text import counted
+from dcinverse.reading.formats.cells import Cells, cells_of, joined
 from dcinverse.reading.formats.headers import Header
 from dcinverse.reading.formats.layout import Layout, find_layout, is_comment
 from dcinverse.reading.formats.orientation import check_orientation, check_width
 from dcinverse.reading.formats.splitting import Blanks, Row, Splitter
 from dcinverse.reading.options import ReadOptions, remedy
-from dcinverse.reading.table import Cells, Column, Table, cells_of, check_size, joined
+from dcinverse.reading.table import Column, Table, check_size
 
 _HEAD_ROWS, _HEAD_CELLS = 200, 2_000_000
 _BLOCK_CELLS = 2**17
