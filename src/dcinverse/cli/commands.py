@@ -10,11 +10,13 @@ from typing import Annotated, Any
 import typer
 
 from dcinverse.base.conventions import find_convention
-from dcinverse.base.errors import DcinverseWarning, InputError
+from dcinverse.base.errors import DcinverseWarning
 from dcinverse.base.text import counted
+from dcinverse.cli.analyses import Communities, analyse, compare, held_values
 from dcinverse.cli.flags import METHOD_OPTIONS, given_options, with_option_flags
 from dcinverse.cli.terminal import plain_endings, say, show_table, warn
 from dcinverse.inference.registry import METHODS, find_method
+from dcinverse.output.folder import check_writable, protect
 from dcinverse.version import __version__
 
 DataFile = Annotated[
@@ -58,6 +60,8 @@ def _program(
       dcinverse fit answers.csv -o results
       dcinverse inspect answers.csv
       dcinverse sample results/model.h5 -n 1000 -o synthetic.csv
+      dcinverse analyse results stability landscape
+      dcinverse compare answers.csv --group sex -o by-sex
       dcinverse init my-workflow
     """
 
@@ -79,6 +83,7 @@ def fit(
     all_pairs: Annotated[
         bool, typer.Option("--all-pairs", help="List unsupported pairs in edges.csv as well.")
     ] = False,
+    communities: Communities = None,
     **flags: Any,
 ) -> None:
     """Fit a model to a data file, and write its network and a report.
@@ -98,11 +103,11 @@ def fit(
         from dcinverse.assessment.verdict import verdict
         from dcinverse.fitting.fit import fit as fit_data
         from dcinverse.fitting.result import record_of
-        from dcinverse.output.folder import check_writable
         from dcinverse.output.results import FILES, write_results
         from dcinverse.output.tables import edge_pairs
 
-        _protect(Path(data), [output / name for name in FILES])
+        for source in filter(None, (Path(data), communities)):
+            protect(source, [output / name for name in FILES])
         check_writable(output, FILES)
         with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
             result = fit_data(data, method, **given_options(flags))
@@ -111,7 +116,7 @@ def fit(
         say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
         for warning in result.warnings:
             warn(warning)
-        record = record_of(result)
+        record = record_of(result, communities)
         write_results(
             record, output, convention=convention, all_pairs=all_pairs, command=context.obj
         )
@@ -143,6 +148,10 @@ def inspect(data: DataFile, **flags: Any) -> None:
             warn(warning)
 
 
+app.command()(analyse)
+app.command()(compare)
+
+
 @app.command()
 def sample(
     model: Annotated[
@@ -159,6 +168,10 @@ def sample(
     convention: Annotated[
         str, typer.Option(metavar="pm1|01", help="Write -1 and 1, or 0 and 1.")
     ] = "pm1",
+    given: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=1|0", help="Hold a variable fixed; repeat this for more."),
+    ] = None,
 ) -> None:
     """Draw synthetic data from a fitted model, as CSV.
 
@@ -176,9 +189,16 @@ def sample(
 
         result = load(model)
         if output is not None:
-            _protect(model / "model.h5" if model.is_dir() else model, [output])
+            protect(model / "model.h5" if model.is_dir() else model, [output])
         with destination(output) as stream:
-            spins = sampling.sample(result.model, n_samples, seed=seed, thin=thin, burn_in=burn_in)
+            spins = sampling.sample(
+                result,
+                n_samples,
+                seed=seed,
+                thin=thin,
+                burn_in=burn_in,
+                given=held_values(given or []),
+            )
             write_samples(stream, spins, result.names, chosen)
         if verdict(result.goodness) == "poor":
             remedy = "" if result.method == "ml" else " A fit with --method ml aims to match them."
@@ -200,9 +220,3 @@ def init(
         scaffold.init(directory)
         say(f"The workflow is ready in {directory}; config.yaml there says what it runs.")
         say(f"cd {shlex.quote(str(directory))} && snakemake", "Next")
-
-
-def _protect(source: Path, targets: Sequence[Path]) -> None:
-    for target in targets:
-        if source.is_file() and target.is_file() and source.samefile(target):
-            raise InputError(f"the output would overwrite the input, {source}. Change -o.")
