@@ -9,6 +9,7 @@ import pytest
 import dcinverse as dci
 from dcinverse.assessment import goodness
 from dcinverse.assessment.goodness import Comparison, goodness_of_fit
+from dcinverse.assessment.held_out import run_trials
 from dcinverse.assessment.summaries import choose_triplets
 from dcinverse.base.model import Estimate, Samples
 from dcinverse.inference.dispatch import infer
@@ -21,7 +22,12 @@ KINDS = ["means", "correlations", "triplets", "active"]
 
 def judged(model, data, ordered=False):
     """With a method that always answers `model`."""
-    return goodness_of_fit(model, data, lambda _: Estimate(model), ordered=ordered)
+    return assessed(lambda _: Estimate(model), data, ordered)
+
+
+def assessed(refit, data, ordered):
+    trials = run_trials(data, refit, ordered=ordered) if isinstance(data, Samples) else []
+    return goodness_of_fit(refit(data), data, trials, ordered=ordered)
 
 
 def plain_statistics(states, p):
@@ -94,7 +100,7 @@ def test_held_out_score_is_the_mean_log_conditional():
 def test_overfitting_shows_in_the_held_out_score(n_spins, ordered):
     noise = np.random.default_rng(0).choice(np.int8([-1, 1]), (100, n_spins))
     data, refit = Samples(noise.repeat(8 if ordered else 1, axis=0)), partial(infer, "pl")
-    found = goodness_of_fit(refit(data).model, data, refit, ordered=ordered)
+    found = assessed(refit, data, ordered)
     assert found.held_out_pseudolikelihood < found.independent_pseudolikelihood - 0.03
 
 
@@ -102,7 +108,8 @@ def test_a_refit_with_no_solution_leaves_the_rest():
     def refit(_):
         raise dci.NoPhysicalSolution("no root.")
 
-    found = goodness_of_fit(TRUTH, Samples(SPINS), refit, ordered=False)
+    trials = run_trials(Samples(SPINS), refit, ordered=False)
+    found = goodness_of_fit(Estimate(TRUTH), Samples(SPINS), trials, ordered=False)
     assert found.held_out_pseudolikelihood is None
     assert list(found.comparisons) == KINDS
 
@@ -119,7 +126,7 @@ def test_the_samplers_own_noise_is_counted():
     model = oracles.model_on(nx.cycle_graph(14), coupling=0.3)
     states, p = oracles.distribution(model)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(goodness, "MOST_ENUMERATED_SPINS", 0)
+        patch.setattr(goodness, "MAX_LISTED_SPINS", 0)
         patch.setattr(goodness, "_SAMPLING_WORK", 1e8)
         found = judged(model, Samples(states.astype(np.int8), 1e9 * p))
     assert "Gibbs samples" in found.basis
@@ -171,6 +178,6 @@ def test_moments_give_means_and_correlations_only():
 )
 def test_stays_finite_on_awkward_data(spins, ordered):
     data, refit = Samples(spins), partial(infer, "pl")
-    found = goodness_of_fit(refit(data).model, data, refit, ordered=ordered)
+    found = assessed(refit, data, ordered)
     assert all(np.isfinite(comparison.worst_error) for comparison in found.comparisons.values())
     assert len(found.comparisons) == 1 + min(spins.shape[1], 3)

@@ -4,13 +4,11 @@ import networkx as nx
 import numpy as np
 import oracles
 import pytest
-from scipy import stats
 
 import dcinverse as dci
 from dcinverse.assessment.uncertainty import find_uncertainty
 from dcinverse.base.model import Estimate, Samples
 from dcinverse.inference.dispatch import infer
-from dcinverse.inference.support import supported_edges
 from dcinverse.statistics.empirical import empirical_moments
 
 RING = nx.to_numpy_array(nx.cycle_graph(6))
@@ -21,7 +19,7 @@ SPINS = oracles.independent_samples(TRUTH, 3000)
 
 def errors_of(method, data, ordered=False, **options):
     refit = partial(infer, method, **options)
-    return find_uncertainty(method, refit(data), data, refit, ordered=ordered)
+    return find_uncertainty(method, refit(data), data, refit, ordered=ordered, fdr=0.05)
 
 
 def flat(couplings, fields):
@@ -58,7 +56,8 @@ def test_errors_are_the_spread_over_fresh_data(method, data, basis):
     assert_ratios_near_one(flat_errors(method, data) / true_spread(method), each=0.2, mean=0.05)
     found = errors_of(method, data)
     assert basis in found.basis
-    np.testing.assert_array_equal(found.supported, RING > 0)
+    np.testing.assert_array_equal(found.probabilities > 0.99, RING > 0)
+    assert found.supported[RING > 0].all()
     np.testing.assert_array_equal(found.coupling_errors, found.coupling_errors.T)
     np.testing.assert_array_equal(flat_errors(method, data), flat_errors(method, data))
 
@@ -110,7 +109,7 @@ def test_order_changes_nothing_for_independent_rows():
 
 
 def test_a_recording_too_short_for_its_correlations_says_so():
-    assert "too short" in errors_of("pl", Samples(SPINS[:12].repeat(50, axis=0)), True).basis
+    assert "too few" in errors_of("pl", Samples(SPINS[:12].repeat(50, axis=0)), True).basis
 
 
 @pytest.mark.parametrize("method", ["pl", "dc", "mf"])
@@ -120,29 +119,20 @@ def test_rare_independent_spins_support_no_edge(method):
     assert not errors_of(method, Samples(spins)).supported.any()
 
 
-@pytest.mark.parametrize("freedom", [np.inf, 19])
-def test_support_is_bonferronis_test(freedom):
-    threshold = stats.t.isf(0.025 / 45, freedom)
-    couplings = np.zeros((10, 10))
-    couplings[0, 1], couplings[0, 2] = -1.001 * threshold, 0.999 * threshold
-    found = supported_edges(couplings, np.ones((10, 10)), freedom)
-    assert np.argwhere(found).tolist() == [[0, 1]]
-
-
 def test_exact_moments_have_no_errors():
     assert errors_of("dc", oracles.brute_moments(TRUTH)) is None
 
 
 def test_dc_stands_in_for_a_model_that_is_unlike_the_moments():
     moments, wild = empirical_moments(Samples(SPINS)), Estimate(dci.Ising(9 * RING, np.ones(6)))
-    found = find_uncertainty("dc", wild, moments, partial(infer, "dc"), ordered=False)
+    found = find_uncertainty("dc", wild, moments, partial(infer, "dc"), ordered=False, fdr=0.05)
     np.testing.assert_allclose(found.coupling_errors, errors_of("dc", moments).coupling_errors)
 
 
 def test_too_large_to_refit_gives_none_without_trying():
     huge = Samples(np.broadcast_to(np.int8(1), (10**7, 200)))
     estimate = Estimate(dci.Ising(np.zeros((200, 200)), np.zeros(200)))
-    assert find_uncertainty("dc", estimate, huge, pytest.fail, ordered=False) is None
+    assert find_uncertainty("dc", estimate, huge, pytest.fail, ordered=False, fdr=0.05) is None
 
 
 @pytest.mark.parametrize(("failures", "words"), [(50, "50 had no solution"), (100, None)])
@@ -154,7 +144,7 @@ def test_replicates_with_no_solution_are_counted(failures, words):
             raise dci.NoPhysicalSolution("no root.")
         return infer("dc", data)
 
-    found = find_uncertainty("dc", Estimate(TRUTH), Samples(SPINS), refit, ordered=False)
+    found = find_uncertainty("dc", Estimate(TRUTH), Samples(SPINS), refit, ordered=False, fdr=0.05)
     assert words in found.basis if words else found is None
 
 

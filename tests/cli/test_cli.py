@@ -82,7 +82,7 @@ def test_every_option_of_every_method_has_a_flag():
     functions = [fitting.fit, *(resolve_name(method.function) for method in METHODS.values())]
     parameters = [p for f in functions for p in inspect.signature(f).parameters.values()]
     keywords = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY}
-    assert keywords - {"weights"} | {"fdr"} == set(METHOD_OPTIONS)
+    assert keywords - {"weights"} == set(METHOD_OPTIONS)
 
 
 def test_warnings_are_printed_once_in_plain_words(run):

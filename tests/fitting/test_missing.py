@@ -85,7 +85,10 @@ def test_the_fit_says_what_was_missing_and_ignores_the_order_of_columns():
     np.testing.assert_allclose(mirrored, fit.couplings, atol=1e-9)
 
 
-@pytest.mark.filterwarnings("ignore::dcinverse.DcinverseWarning")
-def test_support_is_judged_by_the_widened_errors(public_data):
-    fit = dci.fit(public_data("house-votes-84.data"))
-    assert (np.abs(fit.couplings) > 1.96 * fit.coupling_errors)[fit.supported].all()
+@pytest.mark.parametrize("method", ["auto", "pl"])
+def test_a_pair_that_is_seldom_observed_is_less_surely_an_edge(method):
+    spins = oracles.independent_samples(MODEL, 1500).astype(float)
+    i, j = np.unravel_index(np.abs(MODEL.couplings).argmax(), (12, 12))
+    assert dci.fit(spins, method).edge_probabilities[i, j] > 0.999
+    spins[:750, i] = spins[753:, j] = np.nan
+    assert not dci.fit(spins, method).supported[i, j]

@@ -33,14 +33,20 @@ def test_folds_in_time_order_are_stretches():
     np.testing.assert_array_equal(held, np.arange(40).reshape(5, 8))
 
 
+def test_folds_keep_clusters_whole():
+    for _, test in folds(Samples(ROWS, clusters=np.arange(40) % 10), 5, ordered=False):
+        assert sorted(counts(test).reshape(4, 10).sum(axis=0)) == [0] * 8 + [4, 4]
+
+
 def test_a_single_row_has_no_folds():
     assert not list(folds(Samples(ROWS[:1]), 5, ordered=False))
 
 
-@pytest.mark.parametrize(("block", "correlation"), [(1, -1 / 39), (10, 0.65 / 0.75)])
-def test_replicates_keep_neighbours_together_only_in_blocks(block, correlation):
+@pytest.mark.parametrize(("block", "correlation"), [(1, -1 / 39), (10, (36 - 1) / 39)])
+def test_replicates_keep_neighbours_together_only_in_clusters(block, correlation):
     random = np.random.default_rng(0)
-    drawn = np.array([counts(resample(Samples(ROWS), random, block)) for _ in range(2000)])
+    samples = Samples(ROWS, clusters=None if block == 1 else np.arange(40) // block)
+    drawn = np.array([counts(resample(samples, random)) for _ in range(2000)])
     assert (drawn.sum(axis=1) == 40).all()
     np.testing.assert_allclose(drawn.mean(axis=0), 1, atol=0.1)
     assert np.corrcoef(drawn.T).diagonal(1).mean() == pytest.approx(correlation, abs=0.02)

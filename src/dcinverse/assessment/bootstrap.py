@@ -10,8 +10,6 @@ from dcinverse.assessment.predictions import draw
 from dcinverse.base.errors import NoPhysicalSolution
 from dcinverse.base.model import Estimate, Floats, Ising, Moments, Samples
 from dcinverse.base.progress import progress
-from dcinverse.inference.algebra import without_diagonal
-from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.inference.closed_form.closures import density_consistency
 from dcinverse.inference.pl.conditionals import as_parameters, distinct_rows
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
@@ -75,12 +73,12 @@ def spread_of_refits(
     return Spread(deviations[:, :-1], deviations[:, -1], solved)
 
 
-def replicates_of_samples(samples: Samples, block: int) -> Callable[[], Samples]:
+def replicates_of_samples(samples: Samples) -> Callable[[], Samples]:
     random = np.random.default_rng(0)
-    if block == 1:
+    if samples.clusters is None and samples.sampling_weights is None:
         rows, counts = distinct_rows(samples)
         samples = Samples(samples.spins[rows], counts)
-    return lambda: resample(samples, random, block)
+    return lambda: resample(samples, random)
 
 
 def replicates_of_moments(
@@ -92,22 +90,9 @@ def replicates_of_moments(
             pool = draw(source(), _stand_in_size(moments), moments.magnetizations)
             if _alike(empirical_moments(pool), moments):
                 weights = np.full(len(pool.spins), size / len(pool.spins))
-                samples = replicates_of_samples(Samples(pool.spins, weights), block=1)
+                samples = replicates_of_samples(Samples(pool.spins, weights))
                 return lambda: empirical_moments(samples())
     return None
-
-
-def lone_errors(moments: Moments, size: float) -> tuple[Floats, Floats]:
-    """The errors of each pair's coupling, and each spin's field, were they alone (Woolf, 1955).
-
-    No replicate can show a combination of values that the data lack, so the bootstrap makes such
-    couplings look certain. These are a floor: more unknowns do not make an estimate surer.
-    """
-    m = moments.magnetizations
-    cells = pair_tables(m[:, None], m, moments.covariance)
-    couplings = np.sqrt((1 / (size * cells + 0.5)).sum(axis=0)) / 4
-    fields = np.sqrt((1 / (size * np.array([1 + m, 1 - m]) / 2 + 0.5)).sum(axis=0)) / 2
-    return without_diagonal((couplings + couplings.T) / 2), fields
 
 
 def _stand_in_size(moments: Moments) -> int:

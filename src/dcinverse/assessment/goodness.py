@@ -1,23 +1,22 @@
 """How well a fitted model reproduces its data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dcinverse.assessment.bootstrap import Refit
+from dcinverse.assessment.held_out import Trial, held_out_scores
 from dcinverse.assessment.predictions import (
-    MOST_ENUMERATED_SPINS,
     chain_length,
+    draw_by_row,
     exact_summary,
     run_chains,
 )
 from dcinverse.assessment.summaries import Summary, choose_triplets, summarise
-from dcinverse.base.errors import NoPhysicalSolution
-from dcinverse.base.model import Floats, Ising, Moments, Samples
-from dcinverse.inference.pl.conditionals import Patterns, as_parameters
-from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
+from dcinverse.base.limits import MAX_LISTED_SPINS
+from dcinverse.base.model import Effects, Estimate, Floats, Ising, Moments, Samples
+from dcinverse.statistics.dependence import find_design
 from dcinverse.statistics.exact import enumerate_states
-from dcinverse.statistics.resampling import folds
 
 _MOST_SPINS = 2000
 _MOST_SPINS_FOR_ENTROPY = 26
@@ -27,10 +26,6 @@ _SAMPLING_WORK = 1e11
 # Moments that come with no sample size are judged by the noise of this many samples.
 _NOMINAL_SAMPLES = 10_000
 _STRETCHES = 32
-_FOLDS = 5
-# Every fold is refitted up to this many values and spins; beyond, one fold is precise enough.
-_MOST_VALUES_FOR_ALL_FOLDS = 10_000
-_MOST_SPINS_FOR_ALL_FOLDS = 16
 # How far one sample can move a statistic, times the number of samples.
 _GRAINS = {"means": 2, "correlations": 4, "triplets": 8, "active": 1}
 
@@ -85,14 +80,20 @@ class Goodness:
 
 
 def goodness_of_fit(
-    model: Ising, data: Samples | Moments, refit: Refit, *, ordered: bool
+    estimate: Estimate, data: Samples | Moments, trials: Sequence[Trial], *, ordered: bool
 ) -> Goodness | None:
-    """None if the model is too large to be sampled. It costs about one more fit."""
+    """`trials` are refits to parts of the data. None if nothing at all can be checked."""
+    model = estimate.model
+    held_out, independent, scoring = held_out_scores(trials)
     if model.n_spins > _MOST_SPINS:
-        return None
+        basis = f"The model is too large for its statistics to be compared. {scoring}"
+        return Goodness({}, held_out, independent, None, None, basis) if trials else None
     observed = _observe(data, ordered)
-    predicted = _predict(model, observed)
-    held_out, independent, scoring = _held_out(data, refit, ordered)
+    if estimate.effects is None:
+        predicted = _predict(model, observed)
+    else:
+        assert isinstance(data, Samples)
+        predicted = _predict_by_row(model, estimate.effects, data, observed)
     entropy, log_z = _entropy_and_log_z(model)
     basis = " ".join(filter(None, [predicted.account, observed.account, scoring]))
     return Goodness(_compare(observed, predicted), held_out, independent, entropy, log_z, basis)
@@ -113,18 +114,20 @@ class _Side:
 
 def _observe(data: Samples | Moments, ordered: bool) -> _Side:
     summary = summarise(data, choose_triplets(data.n_spins))
-    if data.n_samples is None:
+    if (size := data.n_samples) is None:
         account = f"With no sample size given, the noise is that of {_NOMINAL_SAMPLES:,} samples."
         return _Side(summary, _NOMINAL_SAMPLES, {}, account)
-    if ordered and isinstance(data, Samples):
-        account = "The noise allows for the order of the rows in time."
-        return _Side(summary, data.n_samples, _inflation(data, summary), account)
-    return _Side(summary, data.n_samples, {}, "The noise is that of independent samples.")
+    if isinstance(data, Samples) and not (design := find_design(data, ordered=ordered)).plain:
+        if data.clusters is not None:
+            data = data.take(np.argsort(data.clusters, kind="stable"))
+        account = f"The noise is found {design.account}."
+        return _Side(summary, size, _inflation(data, summary), account)
+    return _Side(summary, size, {}, "The noise is that of independent samples.")
 
 
 def _predict(model: Ising, observed: _Side) -> _Side:
     triplets = observed.summary.triplets
-    if model.n_spins <= MOST_ENUMERATED_SPINS:
+    if model.n_spins <= MAX_LISTED_SPINS:
         return _Side(exact_summary(model, triplets), np.inf, {}, "The model's values are exact.")
     wanted = max(_FEWEST_DRAWS, _DRAWS_PER_SAMPLE * observed.size)
     length = chain_length(model, wanted, _SAMPLING_WORK)
@@ -139,6 +142,12 @@ def _predict(model: Ising, observed: _Side) -> _Side:
         " model may give most of its weight to quite other states."
     )
     return _Side(summary, size, {}, account)
+
+
+def _predict_by_row(model: Ising, effects: Effects, data: Samples, observed: _Side) -> _Side:
+    samples = draw_by_row(model, effects, data)
+    account = "The model's values come from Gibbs samples at the covariates of the rows."
+    return _Side(summarise(samples, observed.summary.triplets), samples.n_samples, {}, account)
 
 
 def _inflation(samples: Samples, whole: Summary) -> dict[str, float]:
@@ -171,33 +180,6 @@ def _compare(observed: _Side, predicted: _Side) -> dict[str, Comparison]:
         noise = np.sqrt(np.maximum(pooled, (_GRAINS[kind] * share) ** 2))
         comparisons[kind] = Comparison(values, predictions, noise)
     return comparisons
-
-
-def _held_out(
-    data: Samples | Moments, refit: Refit, ordered: bool
-) -> tuple[float | None, float | None, str]:
-    """The pseudo-likelihood of refitted models and of independent spins, and an account."""
-    if isinstance(data, Moments):
-        return None, None, ""
-    n = data.n_spins
-    small = n <= _MOST_SPINS_FOR_ALL_FOLDS and data.spins.size <= _MOST_VALUES_FOR_ALL_FOLDS
-    losses, tested = np.zeros(2), 0.0
-    for train, test in folds(data, _FOLDS, ordered=ordered):
-        try:
-            model = refit(train).model
-        except NoPhysicalSolution:
-            return None, None, "Nothing was held out: the method fails on a part of the data."
-        means = with_pseudocount(empirical_moments(train)).magnetizations
-        rivals, patterns = (model, Ising(np.zeros((n, n)), np.arctanh(means))), Patterns.of(test)
-        losses += [patterns.losses(as_parameters(rival), np.arange(n)).sum() for rival in rivals]
-        tested += test.n_samples
-        if not small:
-            break
-    if not tested:
-        return None, None, ""
-    fitted, independent = (-losses / (tested * n)).tolist()
-    which = "each fifth of the data in turn" if small else "a fifth of the data"
-    return fitted, independent, f"The pseudo-likelihood is of {which}, after a refit to the rest."
 
 
 def _entropy_and_log_z(model: Ising) -> tuple[float | None, float | None]:

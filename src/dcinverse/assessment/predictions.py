@@ -3,15 +3,17 @@
 import numpy as np
 
 from dcinverse.assessment.summaries import Summary
-from dcinverse.base.model import Floats, Integers, Ising, Samples
+from dcinverse.base.limits import MAX_LISTED_SPINS
+from dcinverse.base.model import Effects, Floats, Integers, Ising, Samples
 from dcinverse.statistics.exact import exact_moments
 from dcinverse.statistics.mixing import Mixing, diagnose
+from dcinverse.statistics.resampling import row_weights
 
-MOST_ENUMERATED_SPINS = 20
 _THIN = 10
 _BURN_IN = 1000
 _SHORTEST_CHAIN = 64
 _WITNESS_LENGTH = 16
+_ROW_SWEEPS, _ROW_WORK, _ROWS_DRAWN = 40, 1e8, (500, 20_000)
 
 
 def exact_summary(model: Ising, triplets: Integers) -> Summary:
@@ -23,7 +25,7 @@ def exact_summary(model: Ising, triplets: Integers) -> Summary:
 
 def draw(model: Ising, size: int, near: Floats) -> Samples:
     """About `size` samples, always the same ones; `near` is as for `run_chains`."""
-    if model.n_spins > MOST_ENUMERATED_SPINS:
+    if model.n_spins > MAX_LISTED_SPINS:
         return run_chains(model, size, near)[0]
     states = np.random.default_rng(0).choice(2**model.n_spins, size, p=_probabilities(model))
     return Samples((1 - 2 * (states[:, None] >> np.arange(model.n_spins) & 1)).astype(np.int8))
@@ -46,6 +48,24 @@ def run_chains(model: Ising, size: int, near: Floats) -> tuple[Samples, Mixing]:
     spins = chains.draw(max(size // len(draws), _SHORTEST_CHAIN), _THIN)
     seen = witnesses.draw(_WITNESS_LENGTH, _THIN).reshape(-1, model.n_spins)
     return Samples(spins.reshape(-1, model.n_spins)), diagnose(model, spins, seen)
+
+
+def draw_by_row(model: Ising, effects: Effects, data: Samples) -> Samples:
+    """A short chain from each of many rows, under the fields that its covariates give."""
+    assert data.covariates is not None
+    random, weights = np.random.default_rng(0), row_weights(data)
+    size = int(np.clip(_ROW_WORK / model.n_spins**2, *_ROWS_DRAWN))
+    rows = random.choice(len(weights), size, p=weights / weights.sum())
+    fields = (model.fields + effects.shifts(data.covariates[rows])).T.astype(np.float32)
+    spins, couplings = (
+        data.spins[rows].T.astype(np.float32, order="C"),
+        model.couplings.astype(np.float32),
+    )
+    for _ in range(_ROW_SWEEPS):
+        for spin, row in enumerate(couplings):
+            means = np.tanh(row @ spins + fields[spin])
+            spins[spin] = np.where(random.uniform(-1, 1, size) < means, 1, -1)
+    return Samples(spins.T.astype(np.int8))
 
 
 def chain_length(model: Ising, wanted: float, work: float) -> int:

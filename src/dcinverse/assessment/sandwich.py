@@ -6,11 +6,11 @@ before H⁻¹ is applied, which takes the cost from M N³ down to M N² + groups
 
 import numpy as np
 
-from dcinverse.assessment.dependence import Blocks
-from dcinverse.base.model import Booleans, Estimate, Floats, Ising, Samples, Spins
+from dcinverse.base.model import Booleans, Estimate, Floats, Integers, Samples, Spins
 from dcinverse.base.progress import progress
-from dcinverse.inference.pl.conditionals import Patterns, as_parameters
+from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.inference.pl.regressions import batches, damping, estimable, regress
+from dcinverse.statistics.dependence import merged_clusters
 from dcinverse.statistics.resampling import row_weights
 
 _MOST_GROUPS = 2000
@@ -22,7 +22,7 @@ _FEWEST_PATTERNS_PER_PARAMETER = 64
 Errors = tuple[Floats, Floats, float]
 
 
-def sandwich_errors(estimate: Estimate, samples: Samples, blocks: Blocks | None) -> Errors:
+def sandwich_errors(estimate: Estimate, samples: Samples) -> Errors:
     """The errors of `pl`'s couplings and fields, and their degrees of freedom. Not for L1."""
     patterns, n = Patterns.of(samples), samples.n_spins
     ridge = np.r_[np.full(n, 2 * estimate.details["strength"] * samples.n_samples), 0]
@@ -30,7 +30,7 @@ def sandwich_errors(estimate: Estimate, samples: Samples, blocks: Blocks | None)
     if estimate.details["given_graph"]:
         free[:, :-1] &= estimate.model.couplings != 0
     parameters = regress(patterns, ridge=ridge, free=free).parameters
-    scores, freedom = _group_scores(parameters, samples, patterns, blocks)
+    scores, freedom = _group_scores(parameters, samples, patterns)
 
     sketch = patterns.sketch(max(_FEWEST_PATTERNS_PER_PARAMETER * n, int(_HESSIAN_WORK / n**3)))
     expected = np.empty(free.shape)
@@ -52,45 +52,32 @@ def sandwich_errors(estimate: Estimate, samples: Samples, blocks: Blocks | None)
     return np.sqrt((variances + variances.T) / 2), errors[:, -1], freedom
 
 
-def widening(model: Ising, samples: Samples, blocks: Blocks) -> Errors:
-    """By what factors dependence between rows widens errors that were found without it."""
-    patterns = Patterns.of(samples)
-    m = patterns.products[-1, :-1].astype(np.float32)
-
-    def variances(blocks: Blocks | None) -> tuple[Floats, float]:
-        scores, freedom = _group_scores(as_parameters(model), samples, patterns, blocks)
-        pairs = scores[..., :-1]
-        pairs -= scores[..., -1:] * m
-        pairs += pairs.transpose(2, 1, 0)
-        return np.einsum("igj,igj->ij", scores, scores).astype(np.float64), freedom
-
-    (dependent, freedom), (independent, _) = variances(blocks), variances(None)
-    factors = np.sqrt(np.maximum(1, dependent / np.maximum(independent, 1e-6)))
-    return factors[:, :-1], factors[:, -1], freedom
-
-
-def _group_scores(
-    parameters: Floats, samples: Samples, patterns: Patterns, blocks: Blocks | None
-) -> tuple[Floats, float]:
+def _group_scores(parameters: Floats, samples: Samples, patterns: Patterns) -> tuple[Floats, float]:
     """spins × groups × parameters, whose squares add up to the variance of the total score."""
     most = min(_MOST_GROUPS, _MOST_SCORES // parameters.size)
-    if blocks is None:
-        # Random signs and roots make a pattern seen c times count as c independent rows.
-        signs = np.random.default_rng(0).choice([-1, 1], len(patterns))
-        weights, count = signs * np.sqrt(patterns.counts), min(most, len(patterns))
-        freedom = np.inf if count == len(patterns) else count
-        return _summed_scores(parameters, patterns.columns[:-1].T, weights, count), freedom
-    count = min(most, blocks.count)
-    scores = _summed_scores(parameters, samples.spins, row_weights(samples), count)
-    scores -= scores.mean(axis=1, keepdims=True)
-    scores *= (count / (count - 1)) ** 0.5
-    return scores, count - 1
+    if samples.clusters is not None:
+        groups = merged_clusters(samples, most)
+        scores = _summed_scores(parameters, samples.spins, row_weights(samples), groups)
+        scores -= scores.mean(axis=1, keepdims=True)
+        freedom: float = max(len(groups) - 1, 1)
+        scores *= (len(groups) / freedom) ** 0.5
+        return scores, freedom
+    if samples.sampling_weights is None:
+        spins, squares = patterns.columns[:-1].T, patterns.counts
+    else:
+        spins, squares = samples.spins, row_weights(samples) * samples.sampling_weights
+    # Random signs and roots make a pattern seen c times count as c independent rows.
+    weights = np.random.default_rng(0).choice([-1, 1], len(spins)) * np.sqrt(squares)
+    groups = np.array_split(np.arange(len(spins)), min(most, len(spins)))
+    freedom = np.inf if len(groups) == len(spins) else len(groups)
+    return _summed_scores(parameters, spins, weights, groups), freedom
 
 
-def _summed_scores(parameters: Floats, spins: Spins, weights: Floats, count: int) -> Floats:
-    scores = np.empty((len(parameters), count, parameters.shape[1]), np.float32)
-    for group in range(count):
-        rows = slice(group * len(spins) // count, (group + 1) * len(spins) // count)
+def _summed_scores(
+    parameters: Floats, spins: Spins, weights: Floats, groups: list[Integers]
+) -> Floats:
+    scores = np.empty((len(parameters), len(groups), parameters.shape[1]), np.float32)
+    for group, rows in enumerate(groups):
         design = np.column_stack([spins[rows], np.ones(len(weights[rows]))])
         residuals = design[:, :-1] - np.tanh(design @ parameters.T)
         scores[:, group] = residuals.T * weights[rows] @ design

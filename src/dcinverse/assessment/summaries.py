@@ -10,7 +10,7 @@ from itertools import combinations, product
 import numpy as np
 
 from dcinverse.base.model import Floats, Integers, Moments, Samples
-from dcinverse.statistics.empirical import empirical_moments
+from dcinverse.statistics.empirical import covariance_variances, empirical_moments
 from dcinverse.statistics.resampling import row_weights
 
 _MOST_TRIPLETS = 1000
@@ -32,7 +32,10 @@ class Summary:
         found = {"means": (m, 1 - m**2)}
         if len(m) > 1:
             i, j = np.triu_indices(len(m), 1)
-            found["correlations"] = _covariances(m[i], m[j], covariance[i, j])
+            found["correlations"] = (
+                covariance[i, j],
+                covariance_variances(m[i], m[j], covariance[i, j]),
+            )
         if self.triple_products is not None and len(m) > 2:
             found["triplets"] = _third_moments(m, covariance, self.triplets, self.triple_products)
         if self.active is not None:
@@ -64,10 +67,6 @@ def summarise(data: Samples | Moments, triplets: Integers) -> Summary:
         products += (columns[i] * columns[j] * columns[k]).astype(np.float64) @ shares[rows]
         active += np.bincount((columns > 0).sum(axis=0), shares[rows], len(active))
     return Summary(empirical_moments(data), triplets, products, active)
-
-
-def _covariances(m_i: Floats, m_j: Floats, c_ij: Floats) -> tuple[Floats, Floats]:
-    return c_ij, (1 - m_i**2) * (1 - m_j**2) + 4 * m_i * m_j * c_ij - c_ij**2
 
 
 def _third_moments(

@@ -1,6 +1,6 @@
 """Standard errors of any method's answer, and the edges that the data support."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,47 +8,77 @@ import numpy as np
 from dcinverse.assessment.bootstrap import (
     Refit,
     affordable_replicates,
-    lone_errors,
     replicates_of_moments,
     replicates_of_samples,
     spread_of_refits,
 )
-from dcinverse.assessment.dependence import Blocks, find_blocks
-from dcinverse.assessment.sandwich import sandwich_errors, widening
-from dcinverse.base.model import Estimate, Ising, Moments, Samples, Uncertainty
+from dcinverse.assessment.sandwich import sandwich_errors
+from dcinverse.base.model import Estimate, Floats, Moments, Samples, Uncertainty
+from dcinverse.inference.bayes.beliefs import edge_probabilities
+from dcinverse.inference.bayes.tables import lone_errors
 from dcinverse.inference.dispatch import infer
-from dcinverse.inference.support import supported_edges
+from dcinverse.inference.support import judged, student_widening
+from dcinverse.statistics.dependence import Design, design_effects, find_design
 from dcinverse.statistics.empirical import empirical_moments
 
-# Past this size, too few groups of scores fit in memory to measure their spread.
-_MOST_SPINS_WIDENED = 1500
+
+@dataclass(frozen=True, eq=False)
+class _Errors:
+    """Standard errors whose squares have `freedom` degrees of freedom."""
+
+    couplings: Floats
+    fields: Floats
+    freedom: float
+    basis: str
 
 
 def find_uncertainty(
-    method: str, estimate: Estimate, data: Samples | Moments, refit: Refit, *, ordered: bool
+    method: str,
+    estimate: Estimate,
+    data: Samples | Moments,
+    refit: Refit,
+    *,
+    ordered: bool,
+    fdr: float,
 ) -> Uncertainty | None:
     """The method's own errors, else a formula's, else the bootstrap's.
 
     None for exact moments, for data too large to refit often, and where most refits fail.
     """
     own = estimate.uncertainty
-    if isinstance(data, Moments):
-        return own or _by_bootstrap(method, estimate, data, refit, None)
-    blocks = find_blocks(estimate.model, data) if ordered else None
+    if own and own.probabilities is not None:
+        return own
+    design = find_design(data, ordered=ordered) if isinstance(data, Samples) else None
+    errors: _Errors | None
     if own:
-        return own if blocks is None else _widened(own, estimate.model, data, blocks)
-    if method == "pl" and estimate.details["penalty"] != "l1":
-        return _by_sandwich(estimate, data, blocks)
-    if method == "pl":
-        refit = _at_same_strength(estimate)
-    return _by_bootstrap(method, estimate, data, refit, blocks)
+        errors = _widened(own, estimate, design)
+    elif design and method == "pl" and estimate.details["penalty"] != "l1":
+        basis = f"From the sandwich formula for the pseudo-likelihood, {design.account}."
+        errors = _Errors(*sandwich_errors(estimate, design.samples), basis)
+    else:
+        refit = _at_same_strength(estimate) if method == "pl" else refit
+        errors = _by_bootstrap(method, estimate, data, refit, design)
+    if errors is None:
+        return None
+    if design and design.samples.scarcity is not None:
+        errors = _scaled(errors, design.samples.scarcity)
+        errors = replace(errors, basis=f"{errors.basis} They are widened for the missing values.")
+    return _judged(estimate.model.couplings, errors, design.freedom if design else np.inf, fdr)
 
 
-def _by_sandwich(estimate: Estimate, samples: Samples, blocks: Blocks | None) -> Uncertainty:
-    couplings, fields, freedom = sandwich_errors(estimate, samples, blocks)
-    supported = supported_edges(estimate.model.couplings, couplings, freedom)
-    basis = f"From the sandwich formula for the pseudo-likelihood, {_treatment(blocks)}."
-    return Uncertainty(couplings, fields, supported, basis)
+def _judged(couplings: Floats, errors: _Errors, clusters: float, fdr: float) -> Uncertainty:
+    """Few `clusters` widen the errors, so that 1.96 of them still make a 95% interval."""
+    spreads = errors.couplings
+    if errors.freedom < np.inf:
+        from scipy.special import ndtri, stdtr
+
+        # The normal errors under which each coupling is as surprising as under Student's law.
+        scores = (np.abs(couplings) / np.maximum(spreads, 1e-300)).clip(1e-3, 1e6)
+        tails = stdtr(errors.freedom, -scores)
+        spreads = spreads * (scores / -ndtri(np.maximum(tails, 1e-300)))
+    probabilities, widening = edge_probabilities(couplings, spreads), student_widening(clusters)
+    wide = widening * errors.couplings, widening * errors.fields
+    return judged(couplings, *wide, probabilities, fdr, errors.basis)
 
 
 def _at_same_strength(estimate: Estimate) -> Refit:
@@ -57,50 +87,47 @@ def _at_same_strength(estimate: Estimate) -> Refit:
     return partial(infer, "pl", penalty="l1", strength=estimate.details["strength"], graph=graph)
 
 
-def _widened(
-    own: Uncertainty, model: Ising, samples: Samples, blocks: Blocks
-) -> Uncertainty | None:
-    if model.n_spins > _MOST_SPINS_WIDENED:
-        return None
-    for_couplings, for_fields, freedom = widening(model, samples, blocks)
-    couplings = own.coupling_errors * for_couplings
-    return replace(
-        own,
-        coupling_errors=couplings,
-        field_errors=own.field_errors * for_fields,
-        supported=own.supported & supported_edges(model.couplings, couplings, freedom),
-        basis=f"{own.basis} They were then widened for the order in time, over {blocks}.",
-    )
+def _widened(own: Uncertainty, estimate: Estimate, design: Design | None) -> _Errors:
+    """A method's own errors take the weights for counts of independent rows."""
+    account = design.account if design else "taking the samples to be independent"
+    errors = _Errors(own.coupling_errors, own.field_errors, np.inf, f"{own.basis}, {account}.")
+    if design is None or design.plain:
+        return errors
+    effects = np.maximum(design_effects(design.samples, estimate.model), 1)
+    return replace(_scaled(errors, effects), freedom=design.freedom)
+
+
+def _scaled(errors: _Errors, variances: Floats) -> _Errors:
+    fields = errors.fields * np.sqrt(np.maximum(variances.diagonal(), 1))
+    return replace(errors, couplings=errors.couplings * np.sqrt(variances), fields=fields)
 
 
 def _by_bootstrap(
-    method: str, estimate: Estimate, data: Samples | Moments, refit: Refit, blocks: Blocks | None
-) -> Uncertainty | None:
+    method: str, estimate: Estimate, data: Samples | Moments, refit: Refit, design: Design | None
+) -> _Errors | None:
     model, count = estimate.model, affordable_replicates(method, data)
     if data.n_samples is None or not count:
         return None
-    if isinstance(data, Samples):
-        replicate = replicates_of_samples(data, blocks.length if blocks else 1)
-        spread = spread_of_refits(model, replicate, refit, count)
-        moments, source = empirical_moments(data), f"resamplings of the data, {_treatment(blocks)}"
+    if design:
+        spread = spread_of_refits(model, replicates_of_samples(design.samples), refit, count)
+        moments = empirical_moments(design.samples)
+        source = f"resamplings of the data, {design.account}"
     else:
+        assert isinstance(data, Moments)
         simulate = replicates_of_moments(model, data, data.n_samples)
         spread = spread_of_refits(model, simulate, refit, count) if simulate else None
         moments, source = data, f"simulated sets of {data.n_samples:,.0f} independent samples"
     if spread is None:
         return None
+    # No replicate can show a combination of values that the data lack, so the bootstrap makes such
+    # couplings look certain. More unknowns do not make an estimate surer than it would be alone.
     least_couplings, least_fields = lone_errors(moments, data.n_samples)
-    couplings = np.maximum(spread.couplings, least_couplings)
-    freedom = 1 / (1 / (spread.replicates - 1) + (1 / blocks.count if blocks else 0))
+    freedom = 1 / (1 / (spread.replicates - 1) + (1 / design.freedom if design else 0))
     failed = count - spread.replicates
     basis = (
         f"From refits to {count} {source}."
         + f" Of these, {failed} had no solution, so the errors may be too small." * (failed > 0)
         + " They measure noise, not the method's own bias."
     )
-    supported = supported_edges(model.couplings, couplings, freedom)
-    return Uncertainty(couplings, np.maximum(spread.fields, least_fields), supported, basis)
-
-
-def _treatment(blocks: Blocks | None) -> str:
-    return f"in {blocks}" if blocks else "taking the samples to be independent"
+    couplings = np.maximum(spread.couplings, least_couplings)
+    return _Errors(couplings, np.maximum(spread.fields, least_fields), freedom, basis)

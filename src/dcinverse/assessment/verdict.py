@@ -6,17 +6,34 @@ from dcinverse.assessment.goodness import Comparison, Goodness
 
 # What a pairwise model is free to match.
 _FITTED = ("means", "correlations")
+_NEGLIGIBLE_SHORTFALL = 1e-3
 
 
 def verdict(goodness: Goodness | None) -> str:
     """The worst grade of means and correlations, or "pairs only" if the model misses the rest."""
-    if goodness is None:
+    if shortfall(goodness):
+        return "poor"
+    if goodness is None or not goodness.comparisons:
         return "not checked"
     grades = {kind: grade(comparison) for kind, comparison in goodness.comparisons.items()}
     for worst in ("poor", "fair"):
         if worst in map(grades.get, _FITTED):
             return worst
     return "good" if set(grades.values()) == {"good"} else "pairs only"
+
+
+def shortfall(goodness: Goodness | None) -> str | None:
+    """A warning if the model predicts held-out rows worse than independent variables do."""
+    if goodness is None:
+        return None
+    fitted, baseline = goodness.held_out_pseudolikelihood, goodness.independent_pseudolikelihood
+    if fitted is None or baseline is None or fitted >= baseline * (1 + _NEGLIGIBLE_SHORTFALL):
+        return None
+    return (
+        f"The model predicts held-out rows worse than independent variables do ({fitted:.4g} "
+        f"against {baseline:.4g}, as the mean log-probability of a value given the rest of its "
+        "row). Do not trust its couplings or its edges: there are too few samples for this method."
+    )
 
 
 def grade(comparison: Comparison) -> str:

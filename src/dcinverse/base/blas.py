@@ -20,12 +20,18 @@ _lock = Lock()
 
 @contextmanager
 def blas_threads_for(n_spins: int) -> Iterator[None]:
-    """Fits may overlap in several threads: the last to end leaves the process as it was."""
     if n_spins >= _THREADED_FROM:
         yield
         return
     if n_spins >= _SCIPY_FROM:
         import_module("scipy.linalg")
+    with one_blas_thread():
+        yield
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Fits may overlap in several threads: the last to end leaves the process as it was."""
     limit = ExitStack()
     with _lock:
         blas = _loaded_blas("scipy.linalg" in sys.modules)

@@ -9,6 +9,8 @@ MAX_SPINS = 10_000
 MAX_DATA_VALUES = 2_000_000_000
 MAX_UNPACKED_BYTES = 16_000_000_000
 
+# Up to this size, summing over all states is quick enough to do without being asked.
+MAX_LISTED_SPINS = 20
 # `ml` sums over all states up to the first size, and samples up to the second.
 MAX_ENUMERATED_SPINS = 24
 MAX_LIKELIHOOD_SPINS = 300

@@ -4,7 +4,7 @@ Spins are ±1, and p(s) ∝ exp(Σ_{i<j} J_ij s_i s_j + Σ_i h_i s_i).
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from numbers import Real
 from typing import Any
@@ -82,11 +82,26 @@ class Moments:
 class Samples:
     """Rows of ±1 `spins`; a row counts as `weights` observations, or as one.
 
-    A reader marks a missing value by 0. Methods never see one.
+    A reader marks a missing value by 0. Methods never see one. Where gaps were filled in,
+    `scarcity` is the variance of each coupling, and on the diagonal of each field, relative to what
+    the weights suggest.
+
+    Rows of one of the `clusters` depend on each other. `sampling_weights` is the factor of each
+    weight that is not a count. `covariates` is rows × covariates, which shift the fields.
     """
 
     spins: Spins
     weights: Floats | None = None
+    clusters: Integers | None = None
+    sampling_weights: Floats | None = None
+    covariates: Floats | None = None
+    scarcity: Floats | None = None
+
+    def take(self, rows: Integers) -> "Samples":
+        """These rows, with all that is known of them."""
+        by_row = ("spins", "weights", "clusters", "sampling_weights", "covariates")
+        known = {name: values for name in by_row if (values := getattr(self, name)) is not None}
+        return replace(self, **{name: values.take(rows, axis=0) for name, values in known.items()})
 
     @property
     def n_spins(self) -> int:
@@ -133,6 +148,23 @@ class Uncertainty:
 
 
 @dataclass(frozen=True, eq=False)
+class Effects:
+    """How far one unit of each covariate shifts each field: `values` is spins × covariates.
+
+    The model's own fields are those at the covariates' `centres`.
+    """
+
+    names: tuple[str, ...]
+    values: Floats
+    errors: Floats
+    centres: Floats
+
+    def shifts(self, covariates: Floats) -> Floats:
+        """rows × spins."""
+        return (covariates - self.centres) @ self.values.T
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """A method's answer. `details` holds plain JSON values; its "reason" is shown to the user."""
 
@@ -140,6 +172,7 @@ class Estimate:
     details: Mapping[str, Any] = field(default_factory=dict)
     caveats: tuple[Caveat, ...] = ()
     uncertainty: Uncertainty | None = None
+    effects: Effects | None = None
 
 
 def _vector_and_matrix(

@@ -116,7 +116,10 @@ def fit(
         say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
         for warning in result.warnings:
             warn(warning)
-        record = record_of(result, communities)
+        with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
+            record = record_of(result, communities)
+        for warning in record.warnings[len(result.warnings) :]:
+            warn(warning)
         write_results(
             record, output, convention=convention, all_pairs=all_pairs, command=context.obj
         )

@@ -13,6 +13,7 @@ from dcinverse.reading.options import PER_ROW, ReadOptions
 METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "ordered": (bool | None, "Whether the rows are in time order, which widens the errors."),
     "fdr": (float | None, "The share of false edges to allow among those listed; 0.05 by default."),
+    "calibrate": (bool | None, "For auto: adjust the model until its samples match the data."),
     "graph": (str | None, "A file of pairs of names, one pair a line: fit only these couplings."),
     "penalty": (str | None, "For pl: l1 or l2."),
     "strength": (float | str | None, "For pl's penalty: a number, or cv or ebic to choose one."),

@@ -15,10 +15,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from dcinverse.base.model import Caveat, Floats, Integers, Samples, Spins, Uncertainty
+from dcinverse.base.model import Caveat, Floats, Integers, Samples, Spins
 from dcinverse.base.progress import progress
 from dcinverse.inference.algebra import symmetric_inverse, without_diagonal
-from dcinverse.inference.support import Z_95
+from dcinverse.statistics.resampling import row_counts
 
 _BLOCK_VALUES = 2**19
 _MOST_STEPS = 30
@@ -27,50 +27,46 @@ _FINAL_SWEEPS = 8
 # A counted row is split into single observations, unless that would make more rows than this.
 _MOST_COPIES = 200_000
 _FEWEST_PAIRED = 10
+_COVARIATE_CUTS = (0.15, 0.38, 0.62, 0.85)
 
 
 @dataclass(frozen=True, eq=False)
 class Completion:
-    """Complete `samples`, with weights cut to a `share` of what they were.
-
-    `inflation` is the variance of each coupling, and on the diagonal of each field, relative to
-    that from as many complete rows.
-    """
+    """Complete `samples`, with their weights cut and the `scarcity` of each pair filled in."""
 
     samples: Samples
-    share: float
-    inflation: Floats
     caveats: tuple[Caveat, ...]
-
-    def corrected(self, uncertainty: Uncertainty, couplings: Floats) -> Uncertainty:
-        """Errors found from the typical pair's number of samples, put right for each pair's."""
-        factors = np.sqrt(self.inflation * self.share)
-        errors = uncertainty.coupling_errors * factors
-        return replace(
-            uncertainty,
-            coupling_errors=errors,
-            # An edge whose 95% interval has come to include zero loses its support.
-            supported=uncertainty.supported & (np.abs(couplings) > Z_95 * errors),
-            field_errors=uncertainty.field_errors * np.maximum(factors.diagonal(), 1),
-            basis=f"{uncertainty.basis} They are widened for the values that were missing.",
-        )
 
 
 def complete(samples: Samples) -> Completion:
     """Fill in the zeros. Each column must have a value somewhere. The draws are seeded."""
-    rows = _Rows(_split_counts(samples))
+    samples = _split_counts(samples)
+    rows, n = _Rows(_with_covariates_as_spins(samples)), samples.n_spins
     paired = rows.paired()
     q = np.maximum(paired, min(1, rows.total)) / rows.total
-    inflation = 1 / q + 1 - q
-    share = 1 / float(np.median(inflation[np.triu_indices(len(q), min(1, len(q) - 1))]))
+    inflation = (1 / q + 1 - q)[:n, :n]
+    share = 1 / float(np.median(inflation[np.triu_indices(n, min(1, n - 1))]))
     random = np.random.default_rng(0)
     with progress("Filling in missing values"):
         couplings, fields, scores = _learn(rows, 1 - float(q.mean()), random)
         couplings *= _trust(q, share, scores)
         for block in rows.blocks():
             block.redraw(couplings, fields, random, _FINAL_SWEEPS)
-    completed = Samples(rows.filled, rows.weights * share)
-    return Completion(completed, share, inflation, _seldom_paired(paired, rows.total))
+    filled, weights = np.ascontiguousarray(rows.filled[:, :n]), rows.weights * share
+    completed = replace(samples, spins=filled, weights=weights, scarcity=inflation * share)
+    return Completion(completed, _seldom_paired(paired[:n, :n], rows.total))
+
+
+def _with_covariates_as_spins(samples: Samples) -> Samples:
+    """Each is cut at several levels. Without them, draws would carry the edges that they cause."""
+    if samples.covariates is None:
+        return samples
+    cuts = []
+    for values in samples.covariates.T:
+        levels = np.unique(np.quantile(values, _COVARIATE_CUTS, method="lower"))
+        inner = levels[levels < values.max()].tolist() or [values.min()]
+        cuts += [np.where(values > level, 1, -1).astype(np.int8) for level in inner]
+    return replace(samples, spins=np.column_stack([samples.spins, *cuts]))
 
 
 def _split_counts(samples: Samples) -> Samples:
@@ -78,9 +74,11 @@ def _split_counts(samples: Samples) -> Samples:
     if samples.weights is None:
         return samples
     partial = ~samples.spins.all(axis=1)
-    unit = max(1, samples.weights[partial].sum() / _MOST_COPIES)
-    copies = np.where(partial, np.maximum(np.rint(samples.weights / unit), 1), 1).astype(np.intp)
-    return Samples(samples.spins.repeat(copies, axis=0), (samples.weights / copies).repeat(copies))
+    counts = row_counts(samples)
+    unit = max(1, counts[partial].sum() / _MOST_COPIES)
+    copies = np.where(partial, np.maximum(np.rint(counts / unit), 1), 1).astype(np.intp)
+    shared_out = replace(samples, weights=samples.weights / copies)
+    return shared_out.take(np.arange(len(copies)).repeat(copies))
 
 
 def _learn(rows: "_Rows", gaps: float, random: Generator) -> tuple[Floats, Floats, Floats]:

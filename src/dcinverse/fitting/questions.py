@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dcinverse.analysis.communities import Communities
-from dcinverse.analysis.effects import Effects
 from dcinverse.analysis.requests import positive_number
 from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
-from dcinverse.base.model import Ising
+from dcinverse.base.model import Effects, Ising
 from dcinverse.fitting.community_file import communities_of
 from dcinverse.fitting.refits import predictability_of, refits_without
 from dcinverse.fitting.rows import Rows, rows_for

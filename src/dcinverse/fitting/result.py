@@ -7,10 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from dcinverse.analysis.effects import Effects
 from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import listing
-from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
+from dcinverse.base.model import Booleans, Effects, Floats, Ising, Uncertainty
 from dcinverse.base.text import counted
 from dcinverse.fitting.questions import Questions
 from dcinverse.fitting.training import Training
@@ -195,7 +194,11 @@ def load(path: str | PathLike[str]) -> Fit:
 
 def record_of(fit: Fit, communities: Any = None) -> Record:
     """All that is written about a fit, which sets off the slow work on errors and goodness."""
+    from dcinverse.assessment.verdict import shortfall
+
     record = fit._grouped(communities, with_goodness=True)
+    if (warning := shortfall(record.goodness)) and warning not in record.warnings:
+        record = replace(record, warnings=(*record.warnings, warning))
     # Predictability is free where goodness has held rows out, and would cost a refit elsewhere.
     cheap = record.goodness is not None or fit._stored is not None
     return replace(record, predictability=fit._predictability) if cheap else record

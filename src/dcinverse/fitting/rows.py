@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dcinverse.analysis.effects import Effects
 from dcinverse.base.errors import DcinverseWarning, InputError, listing
-from dcinverse.base.model import Floats, Samples
+from dcinverse.base.model import Effects, Floats, Samples
 from dcinverse.fitting.training import Training
 from dcinverse.reading.codebook import read_like
 from dcinverse.reading.dataset import Dataset

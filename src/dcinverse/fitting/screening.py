@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from dcinverse.base.errors import InputError, listing
 from dcinverse.base.model import (
     Caveat,
+    Effects,
     Floats,
     Integers,
     Ising,
@@ -46,7 +48,7 @@ class Constants:
         if not self.values.any():
             return data
         if isinstance(data, Samples):
-            return Samples(data.spins.take(self.varying, axis=1), data.weights)
+            return replace(data, spins=data.spins.take(self.varying, axis=1))
         covariance = data.covariance[np.ix_(self.varying, self.varying)]
         return Moments(data.magnetizations[self.varying], covariance, data.n_samples)
 
@@ -63,10 +65,17 @@ class Constants:
             return uncertainty
         field_errors = np.full(len(self.values), np.sqrt(0.5))  # That of half a sample.
         field_errors[self.varying] = uncertainty.field_errors
-        errors, supported = map(self._padded, (uncertainty.coupling_errors, uncertainty.supported))
-        return Uncertainty(errors, field_errors, supported, uncertainty.basis)
+        by_pair = ("coupling_errors", "supported", "probabilities", "absent")
+        known = {name: getattr(uncertainty, name) for name in by_pair}
+        padded = {name: self._padded(pairs) for name, pairs in known.items() if pairs is not None}
+        return replace(uncertainty, field_errors=field_errors, **padded)
 
-    def _padded(self, matrix: np.ndarray) -> np.ndarray:
+    def restored_to_effects(self, effects: Effects, names: tuple[str, ...]) -> Effects:
+        values, errors = np.zeros((2, len(self.values), len(names)))
+        values[self.varying], errors[self.varying] = effects.values, effects.errors
+        return Effects(names, values, errors, effects.centres)
+
+    def _padded(self, matrix: np.ndarray) -> Any:
         padded = np.zeros((len(self.values),) * 2, matrix.dtype)
         padded[np.ix_(self.varying, self.varying)] = matrix
         return padded
@@ -92,10 +101,7 @@ def without_idle_rows(samples: Samples, has_gaps: bool) -> Samples:
     useful = samples.spins.any(axis=1) if has_gaps else np.ones(len(samples.spins), bool)
     if samples.weights is not None:
         useful &= samples.weights > 0
-    if useful.all():
-        return samples
-    weights = None if samples.weights is None else samples.weights[useful]
-    return Samples(samples.spins[useful], weights)
+    return samples if useful.all() else samples.take(np.flatnonzero(useful))
 
 
 def find_constants(data: Samples | Moments, names: Sequence[str]) -> tuple[Constants, list[str]]:
@@ -167,7 +173,11 @@ def after_fit(model: Ising, earlier: Iterable[Caveat], method: str) -> list[Cave
 def looks_ordered(samples: Samples) -> list[Caveat]:
     """A caveat if consecutive rows are alike, and not merely because they were sorted."""
     head = samples.spins[: 2 * _BLOCK_ROWS, :500].astype(np.float32)
-    if len(head) < 50 or (samples.weights is not None and np.ptp(samples.weights)):
+    if (
+        len(head) < 50
+        or samples.clusters is not None
+        or (samples.weights is not None and np.ptp(samples.weights))
+    ):
         return []
     head -= head.mean(axis=0)
     likeness = float(np.vdot(head[1:], head[:-1]) / (np.vdot(head, head) + 1))

@@ -2,21 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from dcinverse.base.model import Estimate, Integers, Moments, Samples
 from dcinverse.reading.dataset import Dataset
+
+if TYPE_CHECKING:
+    from dcinverse.assessment.held_out import Trial
 
 
 @dataclass(frozen=True, eq=False)
 class Training:
     """The `dataset` as it was read, and the `data` as the method saw them.
 
-    Those are complete, and have only the `varying` variables. `held_out` gives refits to a part of
-    them, each with the rows that it did not see.
+    Those are complete, and have only the `varying` variables.
     """
 
     dataset: Dataset
     data: Samples | Moments
     varying: Integers
-    refit: Callable[[Samples], Estimate]
-    held_out: Callable[[], list[tuple[Estimate, Samples]]]
+    refit: Callable[[Samples | Moments], Estimate]
+    ordered: bool
+
+    @cached_property
+    def trials(self) -> "list[Trial]":
+        """Refits to a part of the rows, each with the rows that it did not see."""
+        from dcinverse.assessment.held_out import run_trials
+
+        if not isinstance(self.data, Samples):
+            return []
+        return run_trials(self.data, self.refit, ordered=self.ordered)

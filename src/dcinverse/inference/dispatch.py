@@ -19,6 +19,12 @@ def infer(method: str, data: Samples | Moments, **options: Any) -> Estimate:
         return call_method(function, entry.needs, data, **options)
 
 
+def check_request(method: str, n_spins: int, **options: Any) -> None:
+    """Refuse a size or an option that the method would, without its data."""
+    if check := find_method(method).check:
+        resolve_name(check)(n_spins, **options)
+
+
 def call_method(
     function: Callable[..., Ising | Estimate], needs: Needs, data: Samples | Moments, **options: Any
 ) -> Estimate:

@@ -14,16 +14,25 @@ Needs = Literal["moments", "samples", "either"]
 
 @dataclass(frozen=True)
 class Method:
-    """`function` is "module:name"; it takes what it `needs` and returns an Ising or an Estimate."""
+    """`function` is "module:name"; it takes what it `needs` and returns an Ising or an Estimate.
+
+    `check` is named likewise. It takes the number of spins and the options, and refuses early what
+    the function would.
+    """
 
     function: str
     label: str
     description: str
     needs: Needs = "moments"
+    check: str | None = None
 
 
-def _method(function: str, label: str, description: str, needs: Needs = "moments") -> Method:
-    return Method(f"dcinverse.inference.{function}", label, description, needs)
+def _method(
+    function: str, label: str, description: str, needs: Needs = "moments", check: str = ""
+) -> Method:
+    module, _, name = f"dcinverse.inference.{function}".partition(":")
+    checker = f"{module}:{check}" if check else None
+    return Method(f"{module}:{name}", label, description, needs, checker)
 
 
 METHODS = {
@@ -39,11 +48,15 @@ METHODS = {
         "closed_form.closures:sessak_monasson_fourth_order", "SM4", "SM with fourth-order fields"
     ),
     "dc": _method("closed_form.closures:density_consistency", "DC", "Density Consistency"),
-    "pl": _method("pl.pseudolikelihood:pseudolikelihood", "PL", "pseudo-likelihood", "samples"),
-    "ml": _method("ml.likelihood:maximum_likelihood", "ML", "maximum likelihood", "either"),
+    "pl": _method(
+        "pl.pseudolikelihood:pseudolikelihood", "PL", "pseudo-likelihood", "samples", "check"
+    ),
+    "ml": _method(
+        "ml.likelihood:maximum_likelihood", "ML", "maximum likelihood", "either", "check"
+    ),
     "dc-sparse": _method("closed_form.dc_sparse:dc_sparse", "DC-sparse", "DC on a sparse graph"),
     "pl-sparse": _method("pl.pl_sparse:pl_sparse", "PL-sparse", "PL on a sparse graph", "samples"),
-    "auto": _method("auto:auto", "auto", "chosen from the data", "either"),
+    "auto": _method("bayes.auto:auto", "auto", "posterior means under a learnt prior", "either"),
 }
 
 

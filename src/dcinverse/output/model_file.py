@@ -11,12 +11,11 @@ import numpy as np
 
 from dcinverse.analysis.centrality import Measure
 from dcinverse.analysis.communities import Communities
-from dcinverse.analysis.effects import Effects
 from dcinverse.assessment.goodness import Comparison, Goodness
 from dcinverse.base import hdf5
 from dcinverse.base.conventions import SPINS
 from dcinverse.base.errors import InputError
-from dcinverse.base.model import Ising, Uncertainty
+from dcinverse.base.model import Effects, Ising, Uncertainty
 from dcinverse.base.text import legible
 from dcinverse.output.record import Record
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from dcinverse.analysis.centrality import Measure, centrality
 from dcinverse.analysis.communities import Communities, find_communities
-from dcinverse.analysis.effects import Effects
-from dcinverse.base.model import Booleans, Floats, Ising, Uncertainty
+from dcinverse.base.model import Booleans, Effects, Floats, Ising, Uncertainty
 
 if TYPE_CHECKING:
     from dcinverse.assessment.goodness import Goodness

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcinverse.base.model import Moments, Samples
+from dcinverse.base.model import Floats, Moments, Samples
 
 # Sums of ±1 over a block stay far below 2^24, so float32 counts them exactly.
 _BLOCK_ROWS = 4096
@@ -42,3 +42,23 @@ def with_pseudocount(moments: Moments) -> Moments:
     covariance *= 1 - share
     np.fill_diagonal(covariance, 1 - ((1 - share) * means) ** 2)
     return Moments((1 - share) * means, covariance, moments.n_samples)
+
+
+def sampling_gaps(data: Moments, other: Moments) -> tuple[float, float]:
+    """How far apart the means are, and the covariances: root mean squares, in sampling errors."""
+    share = sum(1 / moments.n_samples for moments in (data, other) if moments.n_samples)
+    variances = np.maximum(data.covariance.diagonal(), 4 * share) * share
+    means = np.mean((data.magnetizations - other.magnetizations) ** 2 / variances)
+    # Variances are pooled, because a pair of values that the data lack has none there.
+    pooled = np.zeros_like(data.covariance)
+    for moments in (data, other):
+        m = moments.magnetizations
+        pooled += covariance_variances(m[:, None], m, moments.covariance) / 2
+    squares = (data.covariance - other.covariance) ** 2 / (np.maximum(pooled, 16 * share) * share)
+    pairs = (squares.sum() - squares.trace()) / max(1, squares.size - len(squares))
+    return float(np.sqrt(means)), float(np.sqrt(max(pairs, 0)))
+
+
+def covariance_variances(m_i: Floats, m_j: Floats, c_ij: Floats) -> Floats:
+    """One sample's share of the variance of each pair's covariance."""
+    return (1 - m_i**2) * (1 - m_j**2) + 4 * m_i * m_j * c_ij - c_ij**2

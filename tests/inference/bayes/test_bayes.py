@@ -5,10 +5,10 @@ import pytest
 
 import dcinverse as dci
 from dcinverse.base.model import Samples
-from dcinverse.inference.bayes.caveats import runs_away
 from dcinverse.inference.bayes.conditional import ConditionalLikelihood
 from dcinverse.inference.bayes.enumerated import EnumeratedLikelihood
-from dcinverse.inference.bayes.prior import Evidence, Prior
+from dcinverse.inference.bayes.evidence import Evidence
+from dcinverse.inference.bayes.prior import Prior
 from dcinverse.inference.bayes.tables import pair_skews
 from dcinverse.statistics.empirical import empirical_moments
 
@@ -20,13 +20,12 @@ def test_expansions_agree_with_finite_differences(exact):
     moments = empirical_moments(samples)
     likelihood = EnumeratedLikelihood(moments) if exact else ConditionalLikelihood(samples, moments)
     point, direction = np.random.default_rng(0).normal(0, 0.3, (2, *likelihood.start.shape))
-    blocks, expansion = np.arange(len(point)), likelihood.expand(point)
-    low, middle, high = (likelihood.values(point + t * direction, blocks) for t in (-1e-3, 0, 1e-3))
-    bend = np.einsum("bp,bpq,bq->b", direction, expansion.curvatures, direction)
-    np.testing.assert_allclose(expansion.values, middle)
-    np.testing.assert_allclose(
-        (expansion.slopes * direction).sum(1), (high - low) / 2e-3, rtol=1e-4
-    )
+    rows = np.arange(len(point))
+    low, high = (likelihood.evaluate(point + t * direction, rows)[0] for t in (-1e-3, 1e-3))
+    middle, slopes = likelihood.evaluate(point, rows)
+    hessian = likelihood.hessian(point, rows, likelihood.expand(point, rows, None))
+    np.testing.assert_allclose(np.vecdot(slopes, direction), (high - low) / 2e-3, rtol=1e-4)
+    bend = np.vecdot(direction, hessian(direction)[1])
     np.testing.assert_allclose(bend, (2 * middle - high - low) / 1e-6, rtol=1e-4)
 
 
@@ -50,14 +49,10 @@ def test_skewed_evidence_agrees_with_quadrature():
     posterior = prior.learn(evidence, steps=0)
     grid = np.linspace(-3, 3, 6001)
     likelihood = np.exp(4 * seen * grid - expected * np.expm1(4 * grid))
-    centres, variances = prior._centres[1:], prior._variances[1:]
+    centres, variances = prior.centres[1:, None], prior.spreads[1:, None] ** 2
     normals = np.exp(-((grid - centres) ** 2) / (2 * variances)) / np.sqrt(2 * np.pi * variances)
-    slab, spike = 1e-3 * likelihood * (prior._weights[1:] @ normals), prior._weights[0]
+    slab, spike = 1e-3 * likelihood * (prior.even_weights[1:] @ normals), prior.even_weights[0]
     assert posterior.mean[0] == pytest.approx(slab @ grid / (slab.sum() + spike), rel=0.04)
-    assert 1 - posterior.nonzero[0] == pytest.approx(spike / (slab.sum() + spike), rel=0.05)
-
-
-@pytest.mark.parametrize(("field", "expected"), [(0.2, True), (-0.2, False)])
-def test_a_model_that_prefers_an_unseen_state_is_noticed(field, expected):
-    model = dci.Ising(0.08 * (1 - np.eye(30)), np.full(30, field))
-    assert runs_away(model, np.full(30, -0.95)) == expected
+    # Components too narrow to be told from the spike count for less.
+    positive = slab[grid > 0].sum() / (slab.sum() + spike)
+    assert positive - 0.05 < prior.probabilities(evidence, np.ones(1))[0] < positive

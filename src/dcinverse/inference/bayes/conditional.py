@@ -1,109 +1,163 @@
-"""The pseudo-likelihood: one block for each spin, given all the others.
+"""The pseudo-likelihood: one term for each spin, given all the others.
 
-Row i of a point holds spin i's couplings, with its field on the diagonal.
+Row i of a point holds spin i's couplings, with its field on the diagonal, and then the effects of
+any covariates. The two ends of a pair see much the same evidence about it, so each counts for a
+share, of about a half. The evidence on a spin's own parameters counts in full.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from dcinverse.base.model import Floats, Integers, Moments, Samples
+from dcinverse.base.threads import slices
 from dcinverse.inference.bayes.beliefs import symmetric
-from dcinverse.inference.bayes.expansion import Expansion
+from dcinverse.inference.bayes.expansion import Doubts, Expansion, Hessian
+from dcinverse.inference.low_rank import LowRank
 from dcinverse.inference.pl.conditionals import Patterns
+from dcinverse.inference.pl.curvature import Sketch
 from dcinverse.statistics.empirical import with_pseudocount
 
-# The two ends of a pair see nearly the same evidence about it, so each counts for half.
-_SHARE = 0.5
-_BLOCK_VALUES = 2**18
-# Curvatures that would take more multiplications than this come from a sketch of the samples.
-_CURVATURE_BUDGET = 5e10
-_SMALLEST_SKETCH = 20_000
+# The ends of a strong edge agree more than those of the typical pair, so no more than this.
+_LEAST_SHARE, _MOST_SHARE = 0.5, 0.6
+_SPINS_FOR_SHARE = 128
 # The skew of a Poisson count: a coupling multiplies the rate of a rare pair by exp(4J).
 _LARGEST_SKEW = 4
+_BLOCK_SPINS = 128
+# In multiplications: work below the first is not worth a second thread.
+_SMALL_WORK, _CHEAP_WORK = 1e7, 3e8
+
+
+@dataclass(frozen=True, eq=False)
+class SharedExpansion(Expansion):
+    """`own` holds the curvature between each spin's own parameters, at `slots`, and all the rest.
+
+    `follows` is how far the own parameters fall, to make up for a rise in each of the rest.
+    """
+
+    share: float
+    slots: Integers
+    own: Floats
+    follows: Floats
+
+    def counted_once(self, slopes: Floats) -> Floats:
+        at_slots = np.take_along_axis(slopes, self.slots, axis=1)
+        return self.share * slopes + (1 - self.share) * (at_slots[:, None] @ self.follows)[:, 0]
+
+    def make_up_for(self, losses: Floats, owners: Integers, parameters: Floats) -> None:
+        own = np.take_along_axis(owners, self.slots, axis=1)
+        parameters[own] += (self.follows @ losses[..., None])[..., 0]
 
 
 class ConditionalLikelihood:
-    """Spins are flipped so that +1 is the rarer value, which makes spike data cheap to sum."""
+    """The covariates of the samples should be standardised."""
 
     def __init__(self, samples: Samples, moments: Moments) -> None:
-        n, m = samples.n_spins, with_pseudocount(moments).magnetizations
-        flips = np.where(m > 0, -1, 1).astype(np.int8)
-        self._spins = np.arange(n)
-        self._patterns = Patterns.of(replace(samples, spins=samples.spins * flips))
-        ups = np.count_nonzero(self._patterns.columns[:-1] > 0) / len(self._patterns)
-        affordable = _CURVATURE_BUDGET / (max(ups, 1) * n**2 / 2)
-        self._sketch = self._patterns.sketch(int(max(affordable, _SMALLEST_SKETCH)))
+        self._patterns, n = Patterns.of(samples), samples.n_spins
+        self._sketch, self._covariance = Sketch(self._patterns), moments.covariance
+        self._unexplained: dict[int, Floats] = {}
+        self.share, self.n_pairs, self.n_fields = _LEAST_SHARE, n * (n - 1) // 2, n
 
-        i, j = np.triu_indices(n, 1)
-        self.owners: Integers = symmetric(np.arange(len(i)), len(i) + self._spins).astype(np.intp)
-        self.signs: Floats = np.append(flips[i] * flips[j], flips).astype(float)
-        self.start: Floats = np.diag(np.arctanh(flips * m))
+        n_covariates = len(self._sketch.columns) - n - 1
+        numbers = symmetric(np.arange(self.n_pairs), self.n_pairs + np.arange(n))
+        effects = self.n_pairs + n + np.arange(n * n_covariates).reshape(n, n_covariates)
+        self.owners: Integers = np.hstack([numbers, effects]).astype(np.int32)
+        self.start: Floats = np.zeros(self.owners.shape, self._patterns.dtype)
+        np.fill_diagonal(self.start, np.arctanh(with_pseudocount(moments).magnetizations))
+
+        small = len(self._patterns) * n**2 < _SMALL_WORK
+        self.blocks = slices(n, n if small else -(-n // (2 * -(-n // (2 * _BLOCK_SPINS)))))
         self.rounding = max(10 * float(np.finfo(self._patterns.dtype).eps), 1e-12)
+        self.solver_steps = 2 if self._sketch.is_exact else 3
+        self.is_cheap = self._sketch.work < _CHEAP_WORK
 
-    def expand(self, point: Floats) -> Expansion:
-        losses, gradients = self._patterns.losses_and_gradients(_as_rows(point), self._spins)
-        np.fill_diagonal(gradients[:, :-1], gradients[:, -1])
-        products, second, third = _indicator_sums(self._sketch, _as_rows(point))
-        curvatures = _curvatures(products, second[:, -1:])
-        return Expansion(point, -losses, -gradients[:, :-1], curvatures, _skews(second, third))
+    def evaluate(self, point: Floats, rows: Integers) -> tuple[Floats, Floats]:
+        losses, gradients = self._patterns.losses_and_gradients(self._unfolded(point, rows), rows)
+        return -losses, -self._folded(gradients, rows)
 
-    def values(self, point: Floats, blocks: Integers) -> Floats:
-        return -self._patterns.losses(_as_rows(point)[blocks], blocks)
+    def expand(self, point: Floats, rows: Integers, doubts: Doubts | None) -> SharedExpansion:
+        sketch, n = self._sketch, self.n_fields
+        means, weights = self._conditionals(point, rows)
+        own = self._folded(sketch.sums(weights[:, None] * sketch.columns[n:]), rows)
+        slots = np.column_stack([rows, np.tile(np.arange(n, point.shape[1]), (len(rows), 1))])
+        gram = np.take_along_axis(own, slots[:, None], axis=2) + 1e-9 * np.eye(own.shape[1])
+        skews = _skews(own[:, 0], self._folded(sketch.sums(-2 * weights * means), rows), rows, n)
 
-    def counted_once(self, expansion: Expansion) -> tuple[Floats, Floats]:
-        """Evidence on the couplings is halved; that on a spin's own mean stays whole."""
-        own = expansion.curvatures[self._spins, self._spins]
-        means = (1 - _SHARE) * own / (own.diagonal()[:, None] + 1e-9)
-        curvatures = _SHARE * expansion.curvatures
-        curvatures += own[:, :, None] * means[:, None, :]
-        return _SHARE * expansion.slopes + means * expansion.slopes.diagonal()[:, None], curvatures
+        if doubts is None:
+            spreads = np.sqrt(np.abs(self._covariance.diagonal()) + 1e-12)
+            importance = np.abs(self._covariance[rows]) / spreads
+        else:
+            importance = doubts.variances * doubts.precisions
+            if not sketch.is_exact:
+                # The many doubtful couplings that are not treated exactly blur each local field.
+                loose = self._unfolded(doubts.variances, rows) * self._unexplained[rows[0]]
+                weights /= 1 + weights * sketch.noise(loose)
+        found = sketch.hessians(rows, weights, importance)
+        self._unexplained[rows[0]] = found.unexplained
+        factors = self._folded(found.matrices.factors, rows)
+        factors[:, own.shape[1] :] *= self.share**0.5
+        curvature = LowRank(self.share * self._folded(found.matrices.diagonal, rows), factors)
+        follows = np.linalg.solve(gram, own)
+        return SharedExpansion(
+            curvature, skews.astype(point.dtype), self.share, slots, own, follows
+        )
+
+    def hessian(self, point: Floats, rows: Integers, expansion: Expansion) -> Hessian:
+        assert isinstance(expansion, SharedExpansion)
+        weights, share = self._conditionals(point, rows)[1], expansion.share
+
+        def times(direction: Floats) -> tuple[Floats, Floats]:
+            changes = self._sketch.local_fields(self._unfolded(direction, rows))
+            changes *= weights
+            product = self._folded(self._sketch.sums(changes), rows)
+            whole = ((expansion.own @ direction[..., None]).mT @ expansion.follows)[:, 0]
+            return share * product + (1 - share) * whole, product
+
+        return times
+
+    def settle(self, point: Floats) -> None:
+        """Set the share by how closely the scores of a pair's two ends go together."""
+        rows = np.arange(self.n_fields)[:: -(-self.n_fields // _SPINS_FOR_SHARE)]
+        centred, counts = self._sketch.columns[rows], self._sketch.counts
+        residuals = (
+            centred + self._sketch.means[rows, None] - self._conditionals(point[rows], rows)[0]
+        )
+        together = (residuals * centred * counts) @ (residuals * centred).T
+        apart = (residuals**2 * counts) @ (centred**2).T
+        scale = (
+            1 / (np.outer(apart.sum(axis=1), apart.sum(axis=0)) + 1e-30) * (1 - np.eye(len(rows)))
+        )
+        scale = np.minimum(scale, scale.T)
+        correlation = (together * scale).sum() / ((apart * scale).sum() + 1e-30)
+        self.share = float(np.clip(1 / (1 + abs(correlation)), _LEAST_SHARE, _MOST_SHARE))
+
+    def _conditionals(self, point: Floats, rows: Integers) -> tuple[Floats, Floats]:
+        """Each spin's mean in each pattern of the sketch, and its variance times the count."""
+        means = np.tanh(self._sketch.local_fields(self._unfolded(point, rows)))
+        return means, (1 + 1e-7 - means**2) * self._sketch.counts
+
+    def _unfolded(self, point: Floats, rows: Integers) -> Floats:
+        """With the field in a column of its own, as the regressions have it."""
+        places = np.arange(len(rows)), rows
+        parameters = np.insert(point, self.n_fields, point[places], axis=1)
+        parameters[places] = 0
+        return parameters
+
+    def _folded(self, values: Floats, rows: Integers) -> Floats:
+        folded = np.delete(values, self.n_fields, axis=-1)
+        folded[np.arange(len(rows)), ..., rows] = values[..., self.n_fields]
+        return folded
 
 
-def _as_rows(point: Floats) -> Floats:
-    return np.column_stack([point - np.diag(point.diagonal()), point.diagonal()])
+def _skews(second: Floats, third: Floats, rows: Integers, n_spins: int) -> Floats:
+    """Third over second derivative along each coupling, while the field holds the spin's mean.
 
-
-def _indicator_sums(patterns: Patterns, rows: Floats) -> tuple[Floats, Floats, Floats]:
-    """Sums of each spin's conditional cumulants over the samples in which other spins are up.
-
-    The first, [j, k, i] for k ≥ j, sums the variance of spin i where j and k are up. The others,
-    [i, j], sum its variance and its third cumulant where j is up, and in a last column everywhere.
+    The arguments sum a spin's variance, and its third cumulant, times each regressor.
     """
-    n = patterns.n_spins
-    products, second, third = np.zeros((n, n, n)), np.zeros((n, n + 1)), np.zeros((n, n + 1))
-    for start in range(0, len(patterns), _BLOCK_VALUES // n):
-        block = slice(start, start + _BLOCK_VALUES // n)
-        columns = patterns.columns[:, block]
-        spins = columns.T.astype(patterns.dtype, order="C")
-        means = np.tanh(spins @ rows.T.astype(patterns.dtype))
-        variances = (1 - means**2) * patterns.counts[block, None].astype(patterns.dtype)
-        ups = np.maximum(spins, 0)
-        second += variances.T @ ups
-        third -= 2 * (variances * means).T @ ups
-        for j, column in enumerate(columns[:-1] > 0):
-            where = np.flatnonzero(column)
-            products[j, j:] += ups[where, j:-1].T @ variances.take(where, axis=0)
-    return products, second, third
-
-
-def _curvatures(products: Floats, totals: Floats) -> Floats:
-    """From sums over indicators x to sums over s = 2x − 1, with 1 in each spin's own place."""
-    spins = np.arange(len(products))
-    curvatures = np.ascontiguousarray(products.transpose(2, 0, 1))
-    for matrix, total, spin in zip(curvatures, totals, spins, strict=True):
-        matrix += np.triu(matrix, 1).T
-        singles = matrix.diagonal().copy()
-        matrix[:] = 4 * matrix - 2 * np.add.outer(singles, singles) + total
-        matrix[spin] = matrix[:, spin] = 2 * singles - total
-        matrix[spin, spin] = total[0]
-    return curvatures
-
-
-def _skews(second: Floats, third: Floats) -> Floats:
-    """Third over second derivative along each coupling, while the field holds the spin's mean."""
-    up = second[:, :-1] / (second[:, -1:] + 1e-30)
-    centred = third[:, :-1] * (1 - up) ** 3 - (third[:, -1:] - third[:, :-1]) * up**3
-    skews = 2 * centred / (np.abs(second[:, :-1] * (1 - up)) + 1e-9)
-    np.fill_diagonal(skews, 0)
+    places = np.arange(len(rows)), rows
+    variance, cumulant = second[places][:, None] + 1e-30, third[places][:, None]
+    up, where_up = (1 + second / variance) / 2, (cumulant + third) / 2
+    centred = where_up * (1 - up) ** 3 - (cumulant - where_up) * up**3
+    skews = 2 * centred / (np.abs(variance * up * (1 - up)) + 1e-9)
+    skews[places] = skews[:, n_spins:] = 0
     return np.clip(skews, -_LARGEST_SKEW, _LARGEST_SKEW)

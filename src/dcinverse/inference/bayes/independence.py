@@ -6,7 +6,8 @@ import numpy as np
 
 from dcinverse.base.model import Floats, Moments
 from dcinverse.inference.bayes.beliefs import Beliefs
-from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Posterior, Prior
+from dcinverse.inference.bayes.evidence import Evidence
+from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Posterior, Prior
 from dcinverse.inference.bayes.tables import pair_tables
 
 # Each of the two tests rejects independent spins about this often.
@@ -40,7 +41,10 @@ def without_couplings(moments: Moments, n_samples: float) -> Beliefs:
     i, j = np.triu_indices(len(m), 1)
     variance = 1 / (information[i] * information[j] / n_samples + COUPLING_RANGE**-2)
     nothing = np.zeros_like(variance)
-    return Beliefs(Posterior(nothing, variance, nothing, np.sqrt(variance)), fields)
+    couplings = Posterior(nothing, variance, np.sqrt(variance))
+    return Beliefs(
+        couplings, fields, Prior(n_samples, COUPLING_RANGE), Evidence.normal(nothing, variance)
+    )
 
 
 def _deviances(m_i: Floats, m_j: Floats, c_ij: Floats, n_samples: float) -> Floats:

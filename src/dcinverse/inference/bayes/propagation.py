@@ -1,35 +1,36 @@
-"""Expectation propagation between a likelihood and the learnt priors.
+"""Expectation propagation between the terms of a likelihood and the learnt priors."""
 
-Each block of the likelihood has a Gaussian belief about its parameters: its own expansion, times
-one Gaussian site for each parameter. A site stands for all else that is known of that parameter,
-which is its prior and any other block that holds it.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dcinverse.base.model import Floats
+from dcinverse.base.model import Floats, Moments
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map
 from dcinverse.inference.bayes.beliefs import Beliefs
+from dcinverse.inference.bayes.evidence import Evidence
 from dcinverse.inference.bayes.expansion import Likelihood
-from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
+from dcinverse.inference.bayes.hints import likeness
+from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Posterior, Prior
+from dcinverse.inference.bayes.terms import REACH, Terms
 
 # Precisions of the Gaussian priors, about independent spins, under which the first point is found.
 # About zero fields instead, rare events would be mistaken for the flips of an ordered magnet.
 _RIDGE_ON_COUPLINGS, _RIDGE_ON_FIELDS = 10.0, 1.0
+# Among many spins the ridge grows, so that it lets a local field vary by no more than this.
+_LARGEST_LOCAL_VARIANCE = 5.0
 # A site adds at least this precision, though a posterior of two peaks may ask it to take some away.
 _FLOOR_ON_COUPLINGS, _FLOOR_ON_FIELDS = 2.0, 0.1
-# How far from its point an expansion is believed.
-_REACH = 1.0
-_MOST_HALVINGS = 20
-_MOST_ROUNDS = 40
-_SWEEPS = 3
+# The prior of an effect, per standard deviation of its covariate, is normal and not learnt.
+_EFFECT_VARIANCE = 1.0
+_MOST_ROUNDS, _USUAL_ROUNDS = 40, 16
+_RENEWING_ROUNDS = (1, 2, 3, 4, 6, 8, 11, 15, 20)
 _EM_STEPS = 15
 # After this many rounds the updates grow ever shorter, which settles edges that flicker.
 _PATIENT_ROUNDS = 8
-# In standard errors, as a root mean square over the parameters.
-_TOLERANCE = 0.01
+# The last step, as a share of the posterior's own spread.
+_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,133 +38,117 @@ class Solution:
     beliefs: Beliefs
     rounds: int
     converged: bool
+    terms: list[Terms]
 
 
-@dataclass(frozen=True, eq=False)
-class _Gaussians:
-    """For each entry, exp(−precision δ²/2 + slope δ) at a distance δ from the present point."""
-
-    precision: Floats
-    slope: Floats
-
-
-def propagate(likelihood: Likelihood, n_samples: float) -> Solution:
-    """Posteriors of the couplings and fields of two or more spins."""
-    state = _State(likelihood)
-    priors = Prior(n_samples, COUPLING_RANGE), Prior(n_samples, FIELD_RANGE)
-    with progress("Fitting") as advance:
-        for _ in range(_MOST_ROUNDS):
-            state.expand()
-            if np.abs(state.move()).max() < _REACH / 4:
+def propagate(likelihood: Likelihood, moments: Moments, n_samples: float) -> Solution:
+    """Posteriors of the parameters of one or more spins, whose data have these `moments`."""
+    with progress("Fitting", _USUAL_ROUNDS) as advance:
+        state = _State(likelihood, moments, n_samples)
+        for rounds in range(_MOST_ROUNDS):
+            longest, _ = state.move(renew=likelihood.is_cheap or rounds % 2 == 0)
+            advance(0.5)
+            if longest < REACH / 4:
                 break
+        likelihood.settle(state.point)
+        # The more pairs there are, the more a sweep costs beside a pass over the data.
+        sweeps = 3 if likelihood.n_pairs < 2**12 else 2 if likelihood.n_pairs < 2**15 else 1
         for rounds in range(1, _MOST_ROUNDS + 1):
-            state.expand()
-            for _ in range(_SWEEPS):
-                beliefs = state.sweep(*priors, pace=0.5 * min(1, _PATIENT_ROUNDS / rounds) ** 2)
-            errors = np.append(beliefs.couplings.error, beliefs.fields.error)
-            change = np.sqrt(np.mean((state.move() / errors[likelihood.owners]) ** 2))
-            advance(1)
-            if change < _TOLERANCE:
+            if likelihood.is_cheap or rounds in _RENEWING_ROUNDS:
+                parallel_map(Terms.expand, state.terms)
+            for _ in range(sweeps):
+                beliefs = state.sweep(pace=0.5 * min(1, _PATIENT_ROUNDS / rounds) ** 2)
+            change = np.sqrt(state.move(renew=False)[1] / state.freedom)
+            advance(_USUAL_ROUNDS / (_USUAL_ROUNDS + rounds))
+            if settled := bool(change < _TOLERANCE and rounds * sweeps > _PATIENT_ROUNDS):
                 break
-    return Solution(state.centred(beliefs), rounds, bool(change < _TOLERANCE))
+    return Solution(state.centred(beliefs), rounds, settled, state.terms)
 
 
 class _State:
-    """The point, the sites, and the likelihood's expansion about that point."""
+    """The point, the priors, and the beliefs of the terms. Vectors are by parameter."""
 
-    def __init__(self, likelihood: Likelihood) -> None:
-        self._likelihood, self._point = likelihood, likelihood.start
-        self._n_pairs = len(likelihood.signs) - int(np.sqrt(2 * len(likelihood.signs)))
-        self._is_coupling = likelihood.owners < self._n_pairs
-        ridge = np.where(self._is_coupling, _RIDGE_ON_COUPLINGS, _RIDGE_ON_FIELDS)
-        self._sites = _Gaussians(ridge, np.zeros_like(ridge))
+    def __init__(self, likelihood: Likelihood, moments: Moments, n_samples: float) -> None:
+        self._owners = likelihood.owners.ravel()
+        n_pairs, n_learnt = likelihood.n_pairs, likelihood.n_pairs + likelihood.n_fields
+        self._pairs, self._fields = slice(n_pairs), slice(n_pairs, n_learnt)
+        self._effects = slice(n_learnt, None)
+        self.point = likelihood.start.copy()
+        self._holders = np.bincount(self._owners).astype(np.int8)
 
-    def expand(self) -> None:
-        self._expansion = self._likelihood.expand(self._point)
-        self._slopes, self._precisions = self._likelihood.counted_once(self._expansion)
-        # The excess outweighs rounding where two spins are copies of each other.
-        self._diagonals = _diagonals(self._precisions) * (1 + self._likelihood.rounding)
-
-    def sweep(self, couplings: Prior, fields: Prior, pace: float) -> Beliefs:
-        """Learn from what the blocks say, and move every site by `pace` of the way."""
-        messages = self._messages()
-        curvature = self._summed(messages.precision)
-        middle = self._summed(messages.precision * self._point) / curvature
-        skew = self._summed(messages.precision * self._expansion.skews) / curvature
-        evidence = Evidence(middle, self._summed(messages.slope), curvature, skew)
-        beliefs = Beliefs(
-            couplings.learn(evidence[: self._n_pairs], _EM_STEPS),
-            fields.learn(evidence[self._n_pairs :], _EM_STEPS),
+        variances = np.maximum(moments.covariance.diagonal(), 1 / n_samples)
+        hints = likeness(moments.covariance) if likelihood.n_fields > 2 else None
+        noisier = 1 / min(1, float(np.quantile(variances, 0.75)))
+        self._coupling_prior = Prior(n_samples, COUPLING_RANGE, hints, noisier)
+        self._field_prior = Prior(n_samples, FIELD_RANGE)
+        ridge = max(_RIDGE_ON_COUPLINGS, variances.sum() / _LARGEST_LOCAL_VARIANCE)
+        ridges = self._by_kind(ridge, _RIDGE_ON_FIELDS)
+        self._floors = self._by_kind(_FLOOR_ON_COUPLINGS, _FLOOR_ON_FIELDS)
+        self.terms = parallel_map(
+            lambda block: Terms(likelihood, block, self.point, ridges), likelihood.blocks
         )
-        self._match(messages, beliefs, curvature[self._likelihood.owners], pace)
-        return beliefs
 
-    def move(self) -> Floats:
-        """Take a Newton step in every block, and return it."""
-        sites = self._sites
-        step = np.linalg.solve(self._with_sites(), (self._slopes + sites.slope)[..., None])[..., 0]
-        step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True) / _REACH)
-        step *= self._trusted_lengths(step)[:, None]
-        self._point = self._point + step
-        self._sites = _Gaussians(sites.precision, sites.slope - sites.precision * step)
-        return step
+    def sweep(self, pace: float) -> Beliefs:
+        """Learn from what the terms say, and move every site by `pace` of the way."""
+        evidence = self._evidence()
+        couplings = self._coupling_prior.learn(evidence[self._pairs], _EM_STEPS)
+        fields = self._field_prior.learn(evidence[self._fields], _EM_STEPS)
+        effects = _under_normal_prior(evidence[self._effects])
+        means = np.concatenate([couplings.mean, fields.mean, effects.mean])
+        variances = np.concatenate([couplings.variance, fields.variance, effects.variance])
+        data = evidence.curvature
+        variances = variances.clip(1e-4 / (data + self._floors), 1 / (1.1 * data + self._floors))
+        parallel_map(lambda terms: terms.match(means, variances, data, pace), self.terms)
+        # How many of the entries the data are left to decide.
+        self.freedom = float((variances * data) @ self._holders) + len(fields.mean)
+        return Beliefs(couplings, fields, self._coupling_prior, evidence[self._pairs], effects)
+
+    def move(self, *, renew: bool) -> tuple[float, float]:
+        """As `Terms.move`, for all of them."""
+        if renew:
+            parallel_map(Terms.expand, self.terms)
+        longest, squares = zip(*parallel_map(Terms.move, self.terms), strict=True)
+        return max(longest), sum(squares)
 
     def centred(self, beliefs: Beliefs) -> Beliefs:
         """The beliefs with the point as their means, which is steadier than the last sweep."""
-        means = self._summed(self._point) / self._summed(np.ones_like(self._point))
-        couplings, fields = np.split(means * self._likelihood.signs, [self._n_pairs])
-        return Beliefs(
-            replace(beliefs.couplings, mean=couplings), replace(beliefs.fields, mean=fields)
+        means = self._summed(lambda terms: terms.point) / self._holders
+        # What a term loses when a coupling is averaged with its other end, its own parameters gain.
+        for terms in self.terms:
+            terms.expansion.make_up_for(terms.point - means[terms.owners], terms.owners, means)
+        assert beliefs.effects is not None
+        return replace(
+            beliefs,
+            couplings=replace(beliefs.couplings, mean=means[self._pairs]),
+            fields=replace(beliefs.fields, mean=means[self._fields]),
+            effects=replace(beliefs.effects, mean=means[self._effects]),
         )
 
-    def _messages(self) -> _Gaussians:
-        """What a block's belief says of each parameter, less that parameter's own site."""
-        sites, covariances = self._sites, np.linalg.inv(self._with_sites())
-        step = (covariances @ (self._slopes + sites.slope)[..., None])[..., 0]
-        precision = np.maximum(1 / _diagonals(covariances) - sites.precision, 1e-6)
-        return _Gaussians(precision, step * (precision + sites.precision) - sites.slope)
-
-    def _match(self, messages: _Gaussians, beliefs: Beliefs, data: Floats, pace: float) -> None:
-        """Take each mean and variance towards the posterior's; `data` is the blocks' precision."""
-        owners, couplings, fields = self._likelihood.owners, beliefs.couplings, beliefs.fields
-        mean = np.clip(
-            np.append(couplings.mean, fields.mean)[owners] - self._point, -_REACH, _REACH
+    def _evidence(self) -> Evidence:
+        parallel_map(Terms.listen, self.terms)
+        curvature, slope, middle, skew = parallel_map(
+            self._summed,
+            [
+                lambda terms: terms.messages.precision,
+                lambda terms: terms.messages.slope,
+                lambda terms: terms.messages.precision * terms.point.astype(np.float64),
+                lambda terms: terms.messages.precision * terms.expansion.skews,
+            ],
         )
-        floor = np.where(self._is_coupling, _FLOOR_ON_COUPLINGS, _FLOOR_ON_FIELDS)
-        variance = np.append(couplings.variance, fields.variance)[owners]
-        variance = variance.clip(1e-4 / (data + floor), 1 / (1.1 * data + floor))
+        return Evidence(middle / curvature, slope, curvature, skew / curvature)
 
-        former_variance = 1 / (messages.precision + self._sites.precision)
-        former_mean = (messages.slope + self._sites.slope) * former_variance
-        precision = 1 / (pace * variance + (1 - pace) * former_variance)
-        mean = pace * mean + (1 - pace) * former_mean
-        self._sites = _Gaussians(precision - messages.precision, mean * precision - messages.slope)
+    def _summed(self, entries: Callable[[Terms], Floats]) -> Floats:
+        """For each parameter, the sum over the terms that hold it."""
+        values = np.concatenate([entries(terms).ravel() for terms in self.terms], dtype=np.float64)
+        return np.bincount(self._owners, values).astype(np.float64, copy=False)
 
-    def _trusted_lengths(self, step: Floats) -> Floats:
-        """Halve each block's step until its likelihood bends about as little as was foreseen."""
-        about = self._expansion
-        rise = np.einsum("bp,bp->b", about.slopes, step)
-        bend = np.einsum("bp,bp->b", step, (about.curvatures @ step[..., None])[..., 0]) / 2
-        slack = 0.05 + self._likelihood.rounding * np.abs(about.values)
-        lengths, blocks = np.ones(len(step)), np.arange(len(step))
-        for _ in range(_MOST_HALVINGS):
-            values = self._likelihood.values(self._point + lengths[:, None] * step, blocks)
-            least = about.values + lengths * rise - 1.6 * lengths**2 * bend - slack
-            blocks = blocks[~(values >= least[blocks])]
-            if not blocks.size:
-                break
-            lengths[blocks] /= 2
-        return lengths
-
-    def _with_sites(self) -> Floats:
-        _diagonals(self._precisions)[:] = self._diagonals + self._sites.precision
-        return self._precisions
-
-    def _summed(self, entries: Floats) -> Floats:
-        """For each parameter, the sum over the blocks that hold it."""
-        return np.bincount(self._likelihood.owners.ravel(), entries.ravel()).astype(float)
+    def _by_kind(self, for_couplings: float, for_others: float) -> Floats:
+        values = np.full(len(self._holders), for_others, np.float32)
+        values[self._pairs] = for_couplings
+        return values
 
 
-def _diagonals(matrices: Floats) -> Floats:
-    """A view that can be written to."""
-    return np.einsum("bii->bi", matrices)
+def _under_normal_prior(evidence: Evidence) -> Posterior:
+    variance = 1 / (evidence.curvature + 1 / _EFFECT_VARIANCE)
+    mean = (evidence.point * evidence.curvature + evidence.slope) * variance
+    return Posterior(mean, variance, np.sqrt(variance))

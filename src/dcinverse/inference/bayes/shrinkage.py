@@ -7,7 +7,8 @@ import numpy as np
 from dcinverse.base.model import Floats, Ising, Moments
 from dcinverse.inference.algebra import symmetric_inverse
 from dcinverse.inference.bayes.beliefs import Beliefs, symmetric
-from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Evidence, Prior
+from dcinverse.inference.bayes.evidence import Evidence
+from dcinverse.inference.bayes.prior import COUPLING_RANGE, FIELD_RANGE, Prior
 from dcinverse.inference.bayes.tables import pair_tables
 from dcinverse.inference.closed_form.dc_sparse import select_covariance
 from dcinverse.statistics.empirical import with_pseudocount
@@ -38,9 +39,10 @@ def _shrunk(
     model: Ising, evidence: Evidence, m: Floats, precisions: Floats, n_samples: float
 ) -> Beliefs:
     """The fields take up the mean pull that the couplings lose, and share in their errors."""
-    couplings = Prior(n_samples, COUPLING_RANGE).learn(evidence)
+    prior = Prior(n_samples, COUPLING_RANGE)
+    couplings = prior.learn(evidence)
     shifted = model.fields + (model.couplings - symmetric(couplings.mean)) @ m
     fields = Prior(n_samples, FIELD_RANGE).learn(Evidence.normal(shifted, precisions / n_samples))
     spreads = np.where(evidence.point == 0, couplings.variance, couplings.error**2)
     errors = np.sqrt(fields.error**2 + symmetric(spreads) @ m**2)
-    return Beliefs(couplings, replace(fields, error=errors))
+    return Beliefs(couplings, replace(fields, error=errors), prior, evidence)

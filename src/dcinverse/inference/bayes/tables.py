@@ -27,3 +27,13 @@ def pair_skews(moments: Moments) -> Floats:
     m, (i, j) = moments.magnetizations, np.triu_indices(moments.n_spins, 1)
     inverses = 1 / (pair_tables(m[i], m[j], moments.covariance[i, j]) + 1e-15)
     return 4 * np.prod(_CELLS, axis=1) @ (inverses / inverses.sum(axis=0)) ** 2
+
+
+def lone_errors(moments: Moments, size: float) -> tuple[Floats, Floats]:
+    """The errors of each pair's coupling, and each spin's field, were they alone (Woolf, 1955)."""
+    m = moments.magnetizations
+    cells = pair_tables(m[:, None], m, moments.covariance)
+    couplings = np.sqrt((1 / (size * cells + 0.5)).sum(axis=0)) / 4
+    fields = np.sqrt((1 / (size * np.array([1 + m, 1 - m]) / 2 + 0.5)).sum(axis=0)) / 2
+    np.fill_diagonal(couplings, 0)
+    return (couplings + couplings.T) / 2, fields

@@ -10,7 +10,7 @@ from dcinverse.base.limits import MAX_ENUMERATED_SPINS, MAX_LIKELIHOOD_SPINS
 from dcinverse.base.model import Caveat, Estimate, Floats, Ising, Moments, Samples, Uncertainty
 from dcinverse.inference.ml.exact_likelihood import newton
 from dcinverse.inference.ml.targets import Targets, find_targets
-from dcinverse.inference.support import supported_edges
+from dcinverse.inference.support import Z_95
 from dcinverse.statistics.empirical import empirical_moments
 
 # In log-likelihood of the whole data: no finite maximum is so flat that a long step gains less.
@@ -24,13 +24,7 @@ def maximum_likelihood(data: Samples | Moments, *, effort: float = 1.0) -> Estim
 
     Above 24 variables it is found by sampling, and `effort` scales how long that may go on.
     """
-    if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort < np.inf):
-        raise InputError(f"effort must be a positive number, not {effort!r}.")
-    if data.n_spins > MAX_LIKELIHOOD_SPINS:
-        raise InputError(
-            f"maximum likelihood stops at {MAX_LIKELIHOOD_SPINS} variables, and these data have "
-            f"{data.n_spins:,}. Use the method 'auto', or choose fewer columns."
-        )
+    check(data.n_spins, effort=effort)
     moments = data if isinstance(data, Moments) else empirical_moments(data)
     targets, sampled = find_targets(moments), moments.n_samples is not None
     if targets.n_spins <= MAX_ENUMERATED_SPINS:
@@ -38,6 +32,16 @@ def maximum_likelihood(data: Samples | Moments, *, effort: float = 1.0) -> Estim
     if not sampled:
         targets = replace(targets, n_samples=min(targets.n_samples, _MOST_NOMINAL_SAMPLES))
     return _by_sampling(targets, data, effort)
+
+
+def check(n_spins: int, *, effort: float = 1.0) -> None:
+    if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort < np.inf):
+        raise InputError(f"effort must be a positive number, not {effort!r}.")
+    if n_spins > MAX_LIKELIHOOD_SPINS:
+        raise InputError(
+            f"maximum likelihood stops at {MAX_LIKELIHOOD_SPINS} variables, and these data have "
+            f"{n_spins:,}. Use the method 'auto', or choose fewer columns."
+        )
 
 
 def _by_enumeration(targets: Targets, *, sampled: bool) -> Estimate:
@@ -131,6 +135,5 @@ def _regularisation_caveats(targets: Targets) -> list[Caveat]:
 
 def _uncertainty(model: Ising, targets: Targets, fisher: Floats) -> Uncertainty:
     coupling_errors, field_errors = targets.standard_errors(fisher)
-    supported = supported_edges(model.couplings, coupling_errors)
-    basis = "From the inverse Fisher matrix, taking the samples to be independent."
-    return Uncertainty(coupling_errors, field_errors, supported, basis)
+    clear = np.abs(model.couplings) > Z_95 * coupling_errors
+    return Uncertainty(coupling_errors, field_errors, clear, "From the inverse Fisher matrix")

@@ -1,7 +1,8 @@
 """The loss −Σ ln p(s_i | the other spins) of many spins at once, and its derivatives.
 
 Parameters come as rows of N + 1 numbers, one row for each spin that is asked about: its couplings
-to all spins (zero to itself), then its field. Losses are sums over the samples, not means.
+to all spins (zero to itself), then its field, and then the effects of any covariates. Losses are
+sums over the samples, not means.
 """
 
 from collections.abc import Iterator
@@ -11,11 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from dcinverse.base.model import Floats, Integers, Ising, Samples, Spins
+from dcinverse.statistics.resampling import row_weights
 
 # Patterns are taken in blocks whose temporaries stay in the processor's cache.
 _BLOCK = 1024
 # Beyond this, odds and their products would leave the range of float32.
-_LARGEST_LOG2_ODDS = 60.0
+_LARGEST_LOG_ODDS = 40.0
 # If no direction varies less than this, no pattern can be far from the rest.
 _VARIANCE_OF_RARE_EVENTS = 0.1
 # Up to this many samples, rounding in float32 stays far below the weight of a single one.
@@ -29,17 +31,22 @@ class Patterns:
     columns: Spins
     counts: Floats
     dtype: type[np.floating] = np.float32
+    covariates: Floats | None = None
 
     @classmethod
     def of(cls, samples: Samples, *, precise: bool = False) -> "Patterns":
         """Identical rows merged. Arithmetic is in float32 unless that is too coarse."""
-        rows, counts = distinct_rows(samples)
+        if samples.covariates is None:
+            (rows, counts), covariates = distinct_rows(samples), None
+        else:
+            rows, counts = np.arange(len(samples.spins)), row_weights(samples)
+            covariates = samples.covariates.T
         columns = np.ones((samples.n_spins + 1, len(rows)), np.int8)
         for start in range(0, len(rows), _BLOCK):
             block = slice(start, start + _BLOCK)
             columns[:-1, block] = samples.spins.take(rows[block], axis=0).T
         precise |= samples.n_samples > _MOST_SAMPLES_IN_FLOAT32
-        return cls(columns, counts, np.float64 if precise else np.float32)
+        return cls(columns, counts, np.float64 if precise else np.float32, covariates)
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -55,11 +62,18 @@ class Patterns:
     @cached_property
     def products(self) -> Floats:
         """The mean of x xᵀ over the columns x; its last row holds the magnetizations."""
-        total = np.zeros((len(self.columns),) * 2)
+        total = np.zeros((len(self.regressors(slice(0))),) * 2)
         for block, counts in self._blocks():
             block *= np.sqrt(counts)
             total += block @ block.T
         return total / self.n_samples
+
+    def regressors(self, patterns: slice) -> Floats:
+        """The columns of these patterns, with the covariates below."""
+        columns = self.columns[:, patterns].astype(self.dtype)
+        if self.covariates is None:
+            return columns
+        return np.vstack([columns, self.covariates[:, patterns]], dtype=self.dtype)
 
     def losses(self, parameters: Floats, spins: Integers) -> Floats:
         total = np.zeros(len(spins))
@@ -70,9 +84,10 @@ class Patterns:
     def losses_and_gradients(self, parameters: Floats, spins: Integers) -> tuple[Floats, Floats]:
         losses, gradients = np.zeros(len(spins)), np.zeros(parameters.shape)
         for block, counts, targets, odds in self._odds(parameters, spins):
-            scratch = np.log1p(odds)
-            losses += scratch @ counts
-            odds /= np.add(odds, 1, out=scratch)
+            # Not log1p, which NumPy vectorises only for AVX-512.
+            scratch = odds + 1
+            odds /= scratch
+            losses += np.log(scratch, out=scratch) @ counts
             odds *= targets
             odds *= counts
             gradients += odds @ block.T
@@ -96,7 +111,8 @@ class Patterns:
         chances = np.minimum(1, self._leverages * (size / self._leverages.sum()))
         kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances)), prepend=0))
         columns = self.columns.take(kept, axis=1)
-        return Patterns(columns, self.counts[kept] / chances[kept], self.dtype)
+        covariates = None if self.covariates is None else self.covariates[:, kept]
+        return Patterns(columns, self.counts[kept] / chances[kept], self.dtype, covariates)
 
     @cached_property
     def _leverages(self) -> Floats:
@@ -111,22 +127,22 @@ class Patterns:
     def _blocks(self) -> Iterator[tuple[Floats, Floats]]:
         for start in range(0, len(self), _BLOCK):
             block = slice(start, start + _BLOCK)
-            yield self.columns[:, block].astype(self.dtype), self.counts[block].astype(self.dtype)
+            yield self.regressors(block), self.counts[block].astype(self.dtype)
 
     def _odds(
         self, parameters: Floats, spins: Integers
     ) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
         """Blocks, their counts, the values of `spins` in them, and the odds against those."""
-        scaled = (-2 / np.log(2) * parameters).astype(self.dtype)
-        may_overflow = np.abs(scaled).sum(axis=1).max() > _LARGEST_LOG2_ODDS
+        scaled = (-2 * parameters).astype(self.dtype)
+        may_overflow = np.abs(scaled).sum(axis=1).max() > _LARGEST_LOG_ODDS
         everyone = np.array_equal(spins, np.arange(self.n_spins))
         for block, counts in self._blocks():
-            targets = block[:-1] if everyone else block[spins]
+            targets = block[: self.n_spins] if everyone else block[spins]
             log_odds = scaled @ block
             log_odds *= targets
             if may_overflow:
-                log_odds.clip(-_LARGEST_LOG2_ODDS, _LARGEST_LOG2_ODDS, out=log_odds)
-            yield block, counts, targets, np.exp2(log_odds, out=log_odds)
+                log_odds.clip(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=log_odds)
+            yield block, counts, targets, np.exp(log_odds, out=log_odds)
 
 
 def distinct_rows(samples: Samples) -> tuple[Integers, Floats]:

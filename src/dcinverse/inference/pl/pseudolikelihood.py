@@ -37,7 +37,7 @@ def pseudolikelihood(
     `strength` × Σ_j J_ij². The strength is a number, or is chosen by "cv" (the default) or "ebic".
     `tolerance` bounds the gradient of the mean loss.
     """
-    _check_options(penalty, strength, tolerance)
+    check(samples.n_spins, penalty=penalty, strength=strength, tolerance=tolerance)
     problem = Problem(penalty, _free_parameters(samples.n_spins, graph), tolerance)
     patterns = Patterns.of(samples, precise=tolerance < _FINEST_FLOAT32_TOLERANCE)
     rule = "cv" if penalty and strength is None else strength
@@ -68,7 +68,19 @@ def _recentred(parameters: Floats, patterns: Patterns) -> Ising:
     return Ising(model.couplings, model.fields + shifts)
 
 
-def _check_options(penalty: object, strength: object, tolerance: object) -> None:
+def check(
+    n_spins: int,
+    *,
+    penalty: object = None,
+    strength: object = None,
+    tolerance: object = 1e-4,
+    **_: object,
+) -> None:
+    if n_spins > MAX_PSEUDOLIKELIHOOD_SPINS:
+        raise InputError(
+            f"pl stops at {MAX_PSEUDOLIKELIHOOD_SPINS:,} variables, and these data have "
+            f"{n_spins:,}. Use 'auto', or choose fewer columns."
+        )
     if not _is_among(penalty, "l1", "l2"):
         raise InputError(f"there is no penalty {penalty!r}. {suggestion(penalty, ['l1', 'l2'])}")
     if strength is not None and penalty is None:
@@ -92,11 +104,6 @@ def _is_within(value: object, low: float, high: float) -> bool:
 
 
 def _free_parameters(n: int, graph: Booleans | None) -> Booleans:
-    if n > MAX_PSEUDOLIKELIHOOD_SPINS:
-        raise InputError(
-            f"pl stops at {MAX_PSEUDOLIKELIHOOD_SPINS:,} variables, and these data have {n:,}. "
-            "Use 'dc' or 'dc-sparse', or choose fewer columns."
-        )
     free = np.ones((n, n + 1), bool)
     if graph is not None:
         free[:, :-1] = checked_graph(graph, n)

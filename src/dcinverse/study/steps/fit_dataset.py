@@ -20,8 +20,9 @@ def main(job: Job) -> None:
         # A result where methods are compared. Elsewhere, the job that needs a model reports it.
         save_unsolved(job.outputs[0], str(error), job.settings)
         return
-    job.tell("\n".join([result.summary, *(f"Warning: {text}" for text in result.warnings)]))
-    save(record_of(result), job.outputs[0], origin=job.settings)
+    record = record_of(result)
+    job.tell("\n".join([record.summary, *(f"Warning: {text}" for text in record.warnings)]))
+    save(record, job.outputs[0], origin=job.settings)
 
 
 def fit_by_method(job: Job, data: Any, options: dict[str, Any], part: str = "") -> Fit:

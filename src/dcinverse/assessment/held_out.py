@@ -1,0 +1,68 @@
+"""How well a method predicts rows that it has not seen."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dcinverse.assessment.bootstrap import Refit
+from dcinverse.base.errors import NoPhysicalSolution
+from dcinverse.base.model import Estimate, Ising, Samples
+from dcinverse.inference.pl.conditionals import Patterns, as_parameters
+from dcinverse.statistics.dependence import independent_model
+from dcinverse.statistics.resampling import folds
+
+_FOLDS = 5
+# Every fold is refitted up to this many values and spins; beyond, one fold is precise enough.
+_MOST_VALUES_FOR_ALL_FOLDS = 10_000
+_MOST_SPINS_FOR_ALL_FOLDS = 16
+
+
+class Trial(NamedTuple):
+    """A refit, the rows that it did not see, and the independent spins that fit those it saw."""
+
+    estimate: Estimate
+    test: Samples
+    baseline: Ising
+
+
+def run_trials(samples: Samples, refit: Refit, *, ordered: bool) -> list[Trial]:
+    """Empty if the method fails on a part of the data. It costs about one more fit."""
+    small = samples.n_spins <= _MOST_SPINS_FOR_ALL_FOLDS
+    small &= samples.spins.size <= _MOST_VALUES_FOR_ALL_FOLDS
+    trials = []
+    for train, test in folds(samples, _FOLDS, ordered=ordered):
+        try:
+            trials.append(Trial(refit(train), test, independent_model(train)))
+        except NoPhysicalSolution:
+            return []
+        if not small:
+            break
+    return trials
+
+
+def held_out_scores(trials: Sequence[Trial]) -> tuple[float | None, float | None, str]:
+    """The pseudo-likelihood for each value, of the refits and of independence; and an account."""
+    if not trials:
+        return (
+            None,
+            None,
+            "No rows were held out: there are none, or the method fails without them.",
+        )
+    values = sum(trial.test.n_samples * trial.test.n_spins for trial in trials)
+    fitted = sum(total_loss(trial.estimate, trial.test) for trial in trials)
+    independent = sum(total_loss(Estimate(trial.baseline), trial.test) for trial in trials)
+    which = "each fifth of the data in turn" if len(trials) > 1 else "a fifth of the data"
+    account = f"The pseudo-likelihood is of {which}, after a refit to the rest."
+    return -fitted / values, -independent / values, account
+
+
+def total_loss(estimate: Estimate, samples: Samples) -> float:
+    """−Σ ln p(s_i | the rest of its row), over all the values."""
+    parameters, effects = as_parameters(estimate.model), estimate.effects
+    centred = None
+    if effects is not None and samples.covariates is not None:
+        parameters = np.hstack([parameters, effects.values])
+        centred = samples.covariates - effects.centres
+    patterns = Patterns.of(Samples(samples.spins, samples.weights, covariates=centred))
+    return float(patterns.losses(parameters, np.arange(samples.n_spins)).sum())
