@@ -3,6 +3,7 @@ import pickle
 import platform
 import subprocess
 import sys
+import zlib
 
 import networkx as nx
 import numpy as np
@@ -13,7 +14,7 @@ from scipy import stats
 import dcinverse as dci
 from dcinverse.base.jit import kernel
 from dcinverse.base.simd import load, store
-from dcinverse.statistics.gibbs import _exp2
+from dcinverse.statistics.gibbs import _ERROR_OF_ROUGH_SURPRISE, _exp2, _rough_surprise
 from dcinverse.study.protocol import chain_at_each_beta
 
 DENSE = oracles.model_on(nx.complete_graph(7), coupling=0.3)
@@ -103,6 +104,24 @@ def test_the_exponential_is_accurate():
     found = x.copy()
     apply(found)
     np.testing.assert_allclose(found, np.exp2(x.astype(float)), rtol=3e-7)
+
+
+def test_the_rough_logarithm_is_as_good_as_the_sampler_takes_it_to_be():
+    @kernel
+    def apply(rows):
+        for row in range(len(rows)):
+            store(rows, row, _rough_surprise(load(rows, row)))
+
+    x = np.geomspace(2.0**-24, 2.0**32, 16 * 9999, dtype=np.float32).reshape(-1, 16)
+    found = x.copy()
+    apply(found)
+    assert np.abs(found + np.log2(x.astype(float))).max() < 0.9 * _ERROR_OF_ROUGH_SURPRISE
+
+
+def test_a_seed_gives_the_samples_that_the_release_gave():
+    ring = 0.2 * nx.to_numpy_array(nx.circulant_graph(150, [1, 2, 40]))
+    model = dci.Ising(ring * np.cos(np.add.outer(*[np.arange(150)] * 2)), np.sin(np.arange(150)))
+    assert zlib.crc32(dci.sample(model, 64, seed=1, thin=5, burn_in=10)) == 765771783
 
 
 def test_rare_flips_have_the_right_rate_and_huge_fields_do_no_harm():

@@ -106,6 +106,19 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def any_negative(_: Any, floats: Any) -> Any:
+    """Whether any lane has its sign bit set."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], _IR_BITS)
+        signs = builder.icmp_signed("<", bits, ir.Constant(_IR_BITS, None))
+        mask = builder.bitcast(signs, ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(floats), generate
+
+
+@intrinsic
 def to_floats(_: Any, bits: Any) -> Any:
     """The value of each lane, read as a signed integer."""
     return _primitive(_FLOATS, (bits,), lambda builder, x: builder.sitofp(x, _IR_FLOATS))
@@ -139,6 +152,7 @@ def _define(function: Any, instructions: dict[Vector, str]) -> None:
 _define(operator.add, {_FLOATS: "fadd", _BITS: "add"})
 _define(operator.sub, {_FLOATS: "fsub", _BITS: "sub"})
 _define(operator.mul, {_FLOATS: "fmul", _BITS: "mul"})
+_define(operator.truediv, {_FLOATS: "fdiv"})
 _define(operator.and_, {_BITS: "and_"})
 _define(operator.or_, {_BITS: "or_"})
 _define(operator.xor, {_BITS: "xor"})

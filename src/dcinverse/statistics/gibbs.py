@@ -16,6 +16,7 @@ from dcinverse.base.model import Floats, Integers, Ising, Spins
 from dcinverse.base.progress import progress
 from dcinverse.base.simd import (
     LANES,
+    any_negative,
     as_bits,
     as_floats,
     load,
@@ -28,11 +29,15 @@ from dcinverse.base.simd import (
 # Neighbour lists are padded to a multiple of this, so that the inner loop rarely branches.
 _GROUP = 4
 # The kernel returns to Python after about this many steps, so that Ctrl-C is heard.
-_STEPS_PER_CALL = 2**25
+_STEPS_PER_CALL = 2**24
+# Random numbers are drawn for this many steps at a time, and wait in the nearest cache.
+_STRETCH = 128
+_ERROR_OF_ROUGH_SURPRISE = 0.006
+_SIGN, _MANTISSA, _ONE = 0x80000000, 0x007FFFFF, 0x3F800000
 
 
 class Chains:
-    """Up to 16 chains from random starts; chain k samples the model scaled by `betas[k]`."""
+    """Up to 16 chains from random starts; chain k samples the model scaled by `betas[k]` ≥ 0."""
 
     def __init__(
         self,
@@ -50,6 +55,7 @@ class Chains:
             self._spins[:, lane] = random.choice([-1, 1], model.n_spins)
         self._order = np.arange(model.n_spins, dtype=np.uint32)
         self._order_stream = order_seed.generate_state(1, np.uint64)
+        self._uniforms = _aligned_rows(_STRETCH, np.float32)
         self._scales = np.zeros((1, LANES), np.float32)
         self._scales[0, : self._used] = np.multiply(betas, 2 / np.log(2))
         self.use(model)
@@ -107,7 +113,7 @@ class Chains:
         return max(1, _STEPS_PER_CALL * _GROUP // len(self._tables[1]))
 
     def _run(self, samples: Spins, start: int, stop: int, thin: int) -> None:
-        state = (self._spins, self._streams, self._order, self._order_stream)
+        state = (self._spins, self._streams, self._order, self._order_stream, self._uniforms)
         _sample(self._tables, self._scales, state, samples, start, stop, thin)
 
 
@@ -137,54 +143,70 @@ def _sample(
     tables: Any, scales: Any, state: Any, samples: Any, start: int, stop: int, thin: int
 ) -> None:
     offsets, neighbours, weights, fields = tables
-    spins, streams, order, order_stream = state
-    scale = load(scales, 0)
-    stream = (load(streams, 0), load(streams, 1), load(streams, 2), load(streams, 3))
-    shuffler = order_stream[0]
-    n = np.uint64(len(order))
-    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    spins, streams, order, order_stream, uniforms = state
+    scale, shuffler = load(scales, 0), order_stream[0]
+    n, one, group = np.uint64(len(order)), np.uint64(1), np.uint64(_GROUP)
     for sample in range(start, stop):
         for _ in range(thin):
-            for step in range(n):
-                # Fisher-Yates, a step at a time, in the shadow of the vector arithmetic.
-                shuffler, pick = _pick(shuffler, np.uint64(step), n)
-                i = np.uint64(order[pick])
-                order[pick] = order[np.uint64(step)]
-                order[np.uint64(step)] = i
+            for first in range(np.uint64(0), n, np.uint64(_STRETCH)):
+                # Two loops, because the registers of AVX2 cannot hold the needs of both.
+                count = min(np.uint64(_STRETCH), n - first)
+                stream = (load(streams, 0), load(streams, 1), load(streams, 2), load(streams, 3))
+                for step in range(count):
+                    # Fisher-Yates, a step at a time, in the shadow of the vector arithmetic.
+                    place = first + np.uint64(step)
+                    shuffler, pick = _pick(shuffler, place, n)
+                    order[pick], order[place] = order[place], order[pick]
+                    stream, bits = _xoshiro(stream)
+                    store(uniforms, step, multiply_add(to_floats(bits >> 1), 2.0**-31, 2.0**-32))
+                for word in range(4):
+                    store(streams, word, stream[word])
 
-                field = scale * 0 + fields[i]
-                k, end = np.uint64(offsets[i]), np.uint64(offsets[i + one])
-                while True:
-                    a = load(spins, neighbours[k]) * weights[k]
-                    b = load(spins, neighbours[k + one]) * weights[k + one]
-                    a = multiply_add(load(spins, neighbours[k + two]), weights[k + two], a)
-                    b = multiply_add(load(spins, neighbours[k + three]), weights[k + three], b)
-                    field = field + (a + b)
-                    k += np.uint64(_GROUP)
-                    if k == end:
-                        break
-                stream, bits = _xoshiro(stream)
-                store(spins, i, _heat_bath(field * scale, bits))
+                for step in range(count):
+                    i = np.uint64(order[first + np.uint64(step)])
+                    k, end = np.uint64(offsets[i]), np.uint64(offsets[i + one])
+                    field = _pull(spins, neighbours, weights, k) + fields[i]
+                    while (k := k + group) != end:
+                        field = field + _pull(spins, neighbours, weights, k)
+                    store(spins, i, _heat_bath(field, scale, load(uniforms, step)))
         for lane in range(len(samples)):
             for spin in range(len(spins)):
                 samples[lane, sample, spin] = spins[spin, lane]
-    for word in range(4):
-        store(streams, word, stream[word])
     order_stream[0] = shuffler
 
 
 @inline
-def _heat_bath(log2_odds: Any, bits: Any) -> Any:
-    """+1 with odds 2^log2_odds, otherwise −1.
+def _pull(spins: Any, neighbours: Any, weights: Any, k: Any) -> Any:
+    """The field from the group of neighbours that starts at `k`."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    a = load(spins, neighbours[k]) * weights[k]
+    b = load(spins, neighbours[k + one]) * weights[k + one]
+    a = multiply_add(load(spins, neighbours[k + two]), weights[k + two], a)
+    b = multiply_add(load(spins, neighbours[k + three]), weights[k + three], b)
+    return a + b
+
+
+@inline
+def _heat_bath(field: Any, scale: Any, uniform: Any) -> Any:
+    """+1 with odds 2^(field × scale), otherwise −1.
 
     The rarer outcome is the one drawn, because floats are dense near 0: its probability is right
-    to 2^-31, whichever sign it has.
+    to 2^-31, whichever sign it has. A rough logarithm, which need not wait for the neighbours,
+    settles all but the close calls.
     """
-    sign = as_bits(log2_odds) & 0x80000000
-    odds = _exp2(as_floats(as_bits(log2_odds) ^ sign))
-    uniform = multiply_add(to_floats(bits >> 1), 2.0**-31, 2.0**-32)
-    along_field = where_less(multiply_add(uniform, odds, uniform), 1.0, -1.0, 1.0)
-    return as_floats(as_bits(along_field) ^ sign)
+    strength = as_floats(as_bits(field) & ~_SIGN)
+    lead = multiply_add(strength, scale, _rough_surprise(1.0 / uniform - 1.0))
+    if any_negative(multiply_add(lead, lead, -(_ERROR_OF_ROUGH_SURPRISE**2))):
+        lead = multiply_add(uniform, _exp2(strength * scale), uniform) - 1.0
+    return as_floats((as_bits(lead) ^ as_bits(field)) & _SIGN | _ONE)
+
+
+@inline
+def _rough_surprise(x: Any) -> Any:
+    """−log₂ x. A float's bits are its logarithm, but for a bow between two powers of two."""
+    mantissa = as_floats(as_bits(x) & _MANTISSA | _ONE)
+    straight = multiply_add(to_floats(as_bits(x)), -(2.0**-23), 127.67487759)
+    return multiply_add(multiply_add(mantissa, 0.34484843, -1.02466578), mantissa, straight)
 
 
 @inline

@@ -11,6 +11,9 @@ _LEAST_EFFECTIVE_SAMPLES = 50
 # Gelman and Rubin's usual bound on the spread between chains, R̂ < 1.1, as a ratio of variances.
 _LARGEST_VARIANCE_RATIO = 1.1**2
 _ROWS_FOR_DIRECTION = 2048
+# Most chains forget within this many samples, which spares them a Fourier transform.
+_FIRST_LAGS = 24
+_BLOCK = 1024
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,22 @@ def autocorrelation_time(series: Floats) -> float:
     length = centred.shape[1]
     if length < 2 or np.abs(centred).max() < 1e-5:
         return 1.0
+    for lags in (_FIRST_LAGS, length):
+        covariance = _autocovariance(centred, min(lags, length - length % 2))
+        pairs = covariance.reshape(-1, 2).sum(axis=1) / covariance[0]
+        if pairs.min() <= 0:
+            break
+    return max(1.0, float(2 * pairs[np.logical_and.accumulate(pairs > 0)].sum() - 1))
+
+
+def _autocovariance(centred: Floats, lags: int) -> Floats:
+    length = centred.shape[1]
+    if lags <= _FIRST_LAGS:
+        products = (np.vecdot(centred[:, lag:], centred[:, : length - lag]) for lag in range(lags))
+        return np.array([product.sum() for product in products])
     padded = 2 ** int(np.ceil(np.log2(2 * length)))
     power = (np.abs(np.fft.rfft(centred, padded)) ** 2).sum(axis=0)
-    covariance = np.fft.irfft(power)[: length - length % 2]
-    pairs = covariance.reshape(-1, 2).sum(axis=1) / covariance[0]
-    return max(1.0, float(2 * pairs[np.logical_and.accumulate(pairs > 0)].sum() - 1))
+    return np.fft.irfft(power)[:lags]
 
 
 def _widest(rows: Floats) -> Floats:
@@ -75,9 +89,9 @@ def _observables(model: Ising, spins: Spins, directions: Floats) -> Floats:
     """observables × samples."""
     linear = np.column_stack([model.fields, directions]).astype(np.float32)
     halved = (model.couplings / 2).astype(np.float32)
-    values = np.empty((len(spins), linear.shape[1]))
-    for start in range(0, len(spins), 4096):
-        block = spins[start : start + 4096].astype(np.float32)
-        values[start : start + 4096] = block @ linear
-        values[start : start + 4096, 0] += np.einsum("si,si->s", block @ halved, block)
-    return values.T
+    values = np.empty((linear.shape[1], len(spins)))
+    for start in range(0, len(spins), _BLOCK):
+        block = spins[start : start + _BLOCK].astype(np.float32)
+        values[:, start : start + _BLOCK] = (block @ linear).T
+        values[0, start : start + _BLOCK] += np.vecdot(block @ halved, block)
+    return values
