@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -29,10 +31,13 @@ def test_intervals_hold_the_truth_and_are_not_vast(method):
     truth, held, gaps, reaches = centrality(model.couplings, codes), [], [], []
     for seed in range(12):
         fit = dci.fit(independent_samples(model, 800, seed), method)
-        for name, found in centrality(fit.couplings, codes, fit.uncertainty, 800).items():
-            held.append((found.low <= truth[name].values) & (truth[name].values <= found.high))
-            gaps.append(found.values - truth[name].values)
-            reaches.append((found.high - found.low) / 2)
+        # Without predictability, which takes refits.
+        table = replace(fit, _training=None).centrality(codes, convention="pm1")
+        for name, true in truth.items():
+            low, value, high = (table[name + end] for end in ("_low", "", "_high"))
+            held.append((low <= true.values) & (true.values <= high))
+            gaps.append(value - true.values)
+            reaches.append((high - low) / 2)
     assert np.reshape(held, (12, 4, 10)).mean(axis=(0, 2)).min() > 0.88
     assert np.mean(reaches) < 4 * np.sqrt(np.mean(np.square(gaps)))
 
@@ -83,3 +88,17 @@ def test_the_coefficient_is_the_last_share_before_the_order_is_lost():
     assert found.coefficients["strength"] == DROPPED[DROPPED <= 0.4].max()
     assert found.coefficients["bridge_strength"] == 0
     assert not found.correlations["strength"][-1].any()
+
+
+def test_the_deciding_share_gets_every_refit_and_the_others_few():
+    couplings = model_on(nx.complete_graph(30)).couplings
+
+    def refit(dropped, random):
+        lost = random.random() < (0.2 if dropped > 0.5 else 0)
+        return -couplings if lost else couplings
+
+    found = case_dropping(couplings, np.arange(30) % 2, refit, 100, 0)
+    made = np.isfinite(found.correlations["expected_influence"]).sum(axis=1)
+    assert found.coefficients["expected_influence"] == DROPPED[5]
+    assert found.coefficients["strength"] == DROPPED[9]
+    assert (made[5], made[9], made[:5].max()) == (100, 100, 5)

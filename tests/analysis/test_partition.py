@@ -93,7 +93,7 @@ def test_pairs_explain_all_of_a_pairwise_model_and_nothing_of_parity():
     even = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]] * 5, np.int8)
     free = dci.Ising(np.zeros((3, 3)), np.zeros(3))
     parity = multi_information(free, Samples(even), log_partition(free))
-    assert (parity.share, parity.data_bits, parity.unseen) == pytest.approx((0, 2, 0))
+    assert (parity.share, parity.data_bits) == pytest.approx((0, 2))
 
 
 def test_the_error_of_the_share_is_its_spread():
@@ -102,3 +102,15 @@ def test_the_error_of_the_share_is_its_spread():
     samples = (Samples(independent_samples(truth, 3000, seed)) for seed in range(100))
     found = [multi_information(half, rows, log_partition(half)) for rows in samples]
     assert np.std([f.share for f in found]) == pytest.approx(found[0].error, rel=0.25)
+
+
+@pytest.mark.parametrize(("n_spins", "n_rows", "tolerance"), [(6, 2000, 0.01), (12, 1000, 0.04)])
+def test_the_ceiling_is_the_share_of_a_pairwise_models_rows(n_spins, n_rows, tolerance):
+    truth, gaps = model_on(nx.cycle_graph(n_spins)), []
+    for seed in range(8):
+        rows = independent_samples(truth, n_rows, seed)
+        model = dci.fit(rows, "ml").model
+        found = multi_information(model, Samples(rows), log_partition(model), seed)
+        gaps.append(found.ceiling - found.share)
+    assert found.share < 1 - tolerance
+    assert np.mean(gaps) == pytest.approx(0, abs=tolerance)

@@ -42,8 +42,13 @@ def centrality(
     communities: Integers,
     uncertainty: Uncertainty | None = None,
     n_samples: float | None = None,
+    *,
+    shrunk: bool = False,
 ) -> dict[str, Measure]:
-    """The `MEASURES`. A bridge form sums over the variables of other communities only."""
+    """The `MEASURES`. A bridge form sums over the variables of other communities only.
+
+    Noise adds to the sizes of plain estimates, and posterior means, which are `shrunk`, lack some.
+    """
     n, partial = len(couplings), _partial_correlations(couplings, uncertainty, n_samples)
     found = np.zeros((2, 2, 3, n))
     for start in range(0, n, step := max(1, _BLOCK_VALUES // n)):
@@ -52,7 +57,8 @@ def centrality(
         masks = np.array([np.ones_like(apart), apart], np.float32)
         for kind, values in enumerate((np.abs(couplings[rows]), couplings[rows])):
             found[:, kind, 0, rows] = _sums(values, masks)
-        for kind, terms in enumerate(_terms(couplings, uncertainty, rows) if uncertainty else ()):
+        both = _terms(couplings, uncertainty, rows, shrunk) if uncertainty else ()
+        for kind, terms in enumerate(both):
             variances = _sums(terms.variances, masks)
             if partial is not None:
                 pulls = terms.pulls * masks
@@ -84,11 +90,13 @@ def _partial_correlations(
     return couplings / np.maximum(uncertainty.coupling_errors * np.sqrt(n_samples), 1)
 
 
-def _terms(couplings: Floats, uncertainty: Uncertainty, rows: slice) -> tuple[_Terms, _Terms]:
+def _terms(
+    couplings: Floats, uncertainty: Uncertainty, rows: slice, shrunk: bool
+) -> tuple[_Terms, _Terms]:
     """Of |J|, and of J."""
     values, errors = couplings[rows], np.minimum(uncertainty.coupling_errors[rows], _VAST_ERROR)
     sizes, variances = np.abs(values), errors**2
-    if uncertainty.probabilities is None:
+    if not shrunk or uncertainty.probabilities is None:
         scores = values / np.maximum(errors, 1e-12)
         doubts = np.exp(-(scores**2) / 2)
         # Noise adds √(2/π) errors to the size of a coupling of zero. This has that mean there.

@@ -3,15 +3,16 @@
 `shifts`, where given, are added to the fields row by row, as covariates do.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import SeedSequence
-from scipy.special import expit, logsumexp
+from scipy.special import expit, log_softmax, logsumexp
 
 from dcinverse.analysis.partition.log_partition import estimate_log_partition
-from dcinverse.base.model import Booleans, Floats, Integers, Ising, Spins
+from dcinverse.base.model import Floats, Integers, Ising, Spins
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map, slices
 from dcinverse.statistics.conditioning import conditioned
 from dcinverse.statistics.exact import all_states
 
@@ -30,7 +31,14 @@ def chances(model: Ising, spins: Spins, shifts: Floats | None = None, seed: int 
     result = expit(2 * local)
     n_gaps = (spins == 0).sum(axis=1)
 
-    def settle(rows: Integers, gaps: Integers, fillings: Floats, log_shares: Floats) -> None:
+    def predict(rows: Integers) -> None:
+        if n_gaps[rows[0]] <= MOST_GAPS_ENUMERATED:
+            gaps, fillings, logs = _enumerated(model, spins[rows], local[rows])
+        else:
+            free = conditioned(Ising(model.couplings, fields[rows[0]]), spins[rows[0]])
+            gaps, fillings = np.flatnonzero(spins[rows] == 0)[None], _drawn(free, seed)
+            logs = np.zeros((1, len(fillings)))
+        log_shares = log_softmax(logs, axis=1)
         full = local[rows, None] + fillings @ model.couplings[gaps]
         # An observed value's odds of being flipped, averaged over the fillings of its row.
         flipped = logsumexp(log_shares[..., None] - 2 * spins[rows, None] * full, axis=1)
@@ -38,15 +46,7 @@ def chances(model: Ising, spins: Spins, shifts: Floats | None = None, seed: int 
         missing = expit(2 * np.take_along_axis(full, gaps[:, None], axis=2))
         result[rows[:, None], gaps] = np.einsum("rf,rfg->rg", np.exp(log_shares), missing)
 
-    with progress("Predicting", int(np.count_nonzero(n_gaps))) as advance:
-        for rows, gaps, fillings, logs in _enumerated(model, spins, local):
-            settle(rows, gaps, fillings, logs - logsumexp(logs, axis=1, keepdims=True))
-            advance(len(rows))
-        for row in np.flatnonzero(n_gaps > MOST_GAPS_ENUMERATED):
-            drawn = _drawn(conditioned(Ising(model.couplings, fields[row]), spins[row]), seed)
-            log_shares = np.full((1, len(drawn)), -np.log(len(drawn)))
-            settle(np.array([row]), np.flatnonzero(spins[row] == 0)[None], drawn, log_shares)
-            advance(1)
+    _for_rows_with_gaps("Predicting", predict, n_gaps, model.n_spins)
     return result[copies]
 
 
@@ -54,51 +54,69 @@ def log_likelihoods(
     model: Ising, spins: Spins, shifts: Floats | None = None, seed: int = 0, effort: float = 1.0
 ) -> tuple[Floats, Floats, bool]:
     """ln p of each row's observed values, the standard errors, and whether those can be trusted."""
-    stream = SeedSequence(seed)
-    sums, errors, sure = _log_weights(model, spins, shifts, stream, effort)
+    sums, errors, sure = _log_weights(model, spins, shifts, (seed, 0), effort)
     # Z is the weight of a row in which everything is missing.
     empty = np.zeros_like(spins[:1] if shifts is None else spins)
-    log_z, z_errors, z_sure = _log_weights(model, empty, shifts, stream, effort)
+    log_z, z_errors, z_sure = _log_weights(model, empty, shifts, (seed, 1), effort)
     seen = spins.any(axis=1)
     return np.where(seen, sums - log_z, 0), np.hypot(errors, z_errors) * seen, sure and z_sure
 
 
 def _log_weights(
-    model: Ising, spins: Spins, shifts: Floats | None, seed: SeedSequence, effort: float
+    model: Ising, spins: Spins, shifts: Floats | None, seed: tuple[int, int], effort: float
 ) -> tuple[Floats, Floats, bool]:
     """Summed over the missing values."""
     first, copies = _distinct(spins, shifts)
     spins, fields = spins[first], _row_fields(model, first, shifts)
     local = fields + spins @ model.couplings
-    sums, errors, sure = (spins * (fields + local)).sum(axis=1) / 2, np.zeros(len(spins)), True
-    for rows, _, _, logs in _enumerated(model, spins, local):
-        sums[rows] += logsumexp(logs, axis=1)
-    hard = np.flatnonzero((spins == 0).sum(axis=1) > MOST_GAPS_ENUMERATED)
-    with progress("Summing over states", len(hard)) as advance:
-        for row in hard:
-            free = conditioned(Ising(model.couplings, fields[row]), spins[row])
-            share = effort * max(1 / len(hard), _LEAST_EFFORT)
-            found, reliable = estimate_log_partition(free, seed, share)
-            sums[row], errors[row], sure = sums[row] + found.value, found.error, sure and reliable
+    sums, errors = (spins * (fields + local)).sum(axis=1) / 2, np.zeros(len(spins))
+    n_gaps, sure = (spins == 0).sum(axis=1), np.ones(len(spins), bool)
+    n_hard = int(np.count_nonzero(n_gaps > MOST_GAPS_ENUMERATED))
+    share = effort * max(1 / max(n_hard, 1), _LEAST_EFFORT)
+
+    def add(rows: Integers) -> None:
+        if n_gaps[row := rows[0]] <= MOST_GAPS_ENUMERATED:
+            sums[rows] += logsumexp(_enumerated(model, spins[rows], local[rows])[2], axis=1)
+            return
+        free = conditioned(Ising(model.couplings, fields[row]), spins[row])
+        found, sure[row] = estimate_log_partition(free, SeedSequence([*seed, row]), share)
+        sums[row], errors[row] = sums[row] + found.value, found.error
+
+    _for_rows_with_gaps("Summing over states", add, n_gaps, model.n_spins)
+    return sums[copies], errors[copies], bool(sure.all())
+
+
+def _for_rows_with_gaps(
+    description: str, work: Callable[[Integers], None], n_gaps: Integers, n_spins: int
+) -> None:
+    """In blocks of rows with as many gaps. One with too many to enumerate is a block alone."""
+    blocks = []
+    for count in np.unique(n_gaps[n_gaps > 0]).tolist():
+        alike = np.flatnonzero(n_gaps == count)
+        size = 1 if count > MOST_GAPS_ENUMERATED else _BLOCK_VALUES // (2**count * n_spins)
+        blocks += [alike[part] for part in slices(len(alike), size)]
+    if len(blocks) == 1:
+        # Its own work can then have the progress bar, and the cores.
+        work(blocks[0])
+        return
+    with progress(description, len(blocks)) as advance:
+
+        def counted(rows: Integers) -> None:
+            work(rows)
             advance(1)
-    return sums[copies], errors[copies], sure
+
+        parallel_map(counted, blocks)
 
 
-def _enumerated(
-    model: Ising, spins: Spins, local: Floats
-) -> Iterator[tuple[Integers, Integers, Floats, Floats]]:
-    """Rows with as many gaps, the places of those, their fillings, and rows × log-weights."""
-    missing: Booleans = spins == 0
-    n_gaps = missing.sum(axis=1)
-    for count in np.unique(n_gaps[(n_gaps > 0) & (n_gaps <= MOST_GAPS_ENUMERATED)]).tolist():
-        fillings, alike = all_states(count), np.flatnonzero(n_gaps == count)
-        step = max(1, _BLOCK_VALUES // (len(fillings) * model.n_spins))
-        for start in range(0, len(alike), step):
-            rows = alike[start : start + step]
-            gaps = np.nonzero(missing[rows])[1].reshape(-1, count)
-            among = model.couplings[gaps[:, :, None], gaps[:, None]]
-            felt = fillings @ among / 2 + local[rows[:, None], gaps][:, None]
-            yield rows, gaps, fillings, np.einsum("rfg,fg->rf", felt, fillings)
+def _enumerated(model: Ising, spins: Spins, local: Floats) -> tuple[Integers, Floats, Floats]:
+    """For rows with as many gaps: the places of those, their fillings, and rows × log-weights."""
+    gaps = np.nonzero(spins == 0)[1].reshape(len(spins), -1)
+    fillings, logs = all_states(gaps.shape[1]), np.take_along_axis(local, gaps, axis=1)
+    # Rows often lack the same values, and then share this part.
+    kinds, kind = np.unique(gaps, axis=0, return_inverse=True)
+    among = model.couplings[kinds[:, :, None], kinds[:, None]]
+    paired = np.einsum("kfg,fg->kf", fillings @ among, fillings) / 2
+    return gaps, fillings, logs @ fillings.T + paired[kind.ravel()]
 
 
 def _drawn(model: Ising, seed: int) -> Floats:

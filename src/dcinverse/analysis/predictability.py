@@ -8,7 +8,6 @@ held out from it. That has the mean of the held-out count, and much less noise.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from dcinverse.analysis.centrality import Measure
 from dcinverse.base.model import Booleans, Floats, Integers, Ising, Spins
@@ -37,6 +36,9 @@ class Marks:
         if self.clusters is None:
             products = np.einsum("r,ri->i", shares, self.values * other.values)
             return (products - self.mean() * other.mean()) / self.weights.sum()
+        # Slow to import, and only clusters need it.
+        from scipy.sparse import csr_array
+
         members = csr_array((shares, (self.clusters, np.arange(len(shares)))))
         sizes = members.sum(axis=1)[:, None]
         first, second = (members @ m.values - sizes * m.mean() for m in (self, other))

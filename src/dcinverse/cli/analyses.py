@@ -77,7 +77,9 @@ def analyse(
         typer.Option(metavar="FILE", help="The rows to use; by default, the file that was fitted."),
     ] = None,
     communities: Communities = None,
-    refits: Annotated[int | None, typer.Option(help="For stability: refits at each share.")] = None,
+    refits: Annotated[
+        int | None, typer.Option(help="For stability: refits at a deciding share.")
+    ] = None,
     amount: Annotated[
         float | None, typer.Option(help="For interventions: the change in log-odds.")
     ] = None,

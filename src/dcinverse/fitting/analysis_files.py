@@ -31,7 +31,7 @@ def centrality(fit: Fit, folder: Path, communities: Any = None) -> str:
 
 
 def stability(
-    fit: Fit, folder: Path, data: Any, communities: Any = None, refits: int = 25, seed: int = 0
+    fit: Fit, folder: Path, data: Any, communities: Any = None, refits: int = 50, seed: int = 0
 ) -> str:
     communities = fit.communities() if communities is None else communities
     found = _with_rows(fit, data).stability(communities, refits=refits, seed=seed)
@@ -42,7 +42,7 @@ def stability(
 
 def information(fit: Fit, folder: Path, data: Any, seed: int = 0, effort: float = 1.0) -> str:
     found = log_partition(fit.model, seed=seed, effort=effort)
-    rows = [
+    rows: list[tuple[str, float, Any]] = [
         ("log_z", found.value, found.error),
         ("entropy_bits", found.entropy_bits, found.entropy_error / np.log(2)),
     ]
@@ -58,7 +58,11 @@ def information(fit: Fit, folder: Path, data: Any, seed: int = 0, effort: float 
         warnings.warn(f"The share that pairs explain is left out: {error}", DcinverseWarning, 2)
     else:
         rows.append(("multi_information_share", share.share, share.error))
-        answer += f" Pairs explain {share.share:.1%} of the multi-information."
+        rows.append(("multi_information_ceiling", share.ceiling, ""))
+        answer += (
+            f" Pairs explain {share.share:.0%} of the multi-information, where so many rows could "
+            f"show at most about {share.ceiling:.0%}."
+        )
     columns = zip(("quantity", "value", "standard_error"), zip(*rows, strict=True), strict=True)
     write_table(folder / "information.csv", {key: list(column) for key, column in columns}, SPINS)
     return answer

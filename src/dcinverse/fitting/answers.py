@@ -66,8 +66,7 @@ class Landscape(Basins):
         minima = listing(
             (f"{k} ({e:.4g})" for k, e in zip(self.labels, self.energies, strict=True)), 6
         )
-        basins = counted(len(self.energies), "basin")
-        return f"Landscape with {basins}; the minima's labels and energies are {minima}"
+        return f"{counted(len(self.energies), 'basin')}, with the minima (and energies) {minima}"
 
 
 def landscape(model: Ising | Named) -> Landscape:

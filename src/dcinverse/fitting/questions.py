@@ -30,8 +30,7 @@ if TYPE_CHECKING:
     from dcinverse.analysis.information import Information
     from dcinverse.fitting.answers import Stability
 
-# Patterns rarer than this, in all, leave the data's entropy visibly too low.
-_MOST_UNSEEN = 0.05
+_LOWEST_CEILING = 0.9
 _DEPENDENT_ROWS = ("cluster", "ordered", "sampling_weights", "bin")
 
 
@@ -45,6 +44,7 @@ class Questions:
     model: Ising
     names: tuple[str, ...]
     n_samples: float | None
+    source: str | None
     options: Mapping[str, Any]
     reading: Mapping[str, Any] | None
     effects: Effects | None
@@ -79,8 +79,8 @@ class Questions:
             frame["community"] = self.communities()
         return frame
 
-    def stability(self, communities: Any = None, *, refits: int = 25, seed: int = 0) -> "Stability":
-        """The case-dropping coefficients, from `refits` at each of ten shares of dropped rows."""
+    def stability(self, communities: Any = None, *, refits: int = 50, seed: int = 0) -> "Stability":
+        """The case-dropping coefficients, from `refits` at each share of rows that decides one."""
         from dcinverse.analysis.stability import case_dropping
         from dcinverse.fitting.answers import Stability
 
@@ -137,12 +137,13 @@ class Questions:
 
         if self.effects is not None:
             raise InputError("the multi-information is of rows that are alike: fit no covariates.")
-        samples = self._rows(data).complete()
-        found = multi_information(self.model, samples, log_partition(self.model, seed=seed))
-        if found.unseen > _MOST_UNSEEN:
+        samples, log_z = self._rows(data).complete(), log_partition(self.model, seed=seed)
+        fitted = data is None or (isinstance(data, str) and data == self.source)
+        found = multi_information(self.model, samples, log_z, seed, fitted=fitted)
+        if found.ceiling < _LOWEST_CEILING:
             message = (
-                f"{found.unseen:.0%} of the rows have a pattern that occurs once, so the data's "
-                "entropy is too low, and the share with it. Use fewer variables or more rows."
+                "The rows are too few to count the patterns: if pairs explained everything, the "
+                f"share would still be only about {found.ceiling:.0%}. Use fewer variables."
             )
             warnings.warn(message, DcinverseWarning, stacklevel=2)
         return found

@@ -56,7 +56,7 @@ def rows_for(
     assert isinstance(dataset.data, Samples)
     shifts = None
     if effects is not None and dataset.covariates is not None:
-        shifts = (dataset.covariates.values - effects.centres) @ effects.values.T
+        shifts = effects.shifts(dataset.covariates.values)
     elif effects is not None:
         _warn(
             f"These rows lack the covariates, {listing(effects.names)}, which stand at their means."

@@ -35,15 +35,15 @@ def node_table(record: Record, convention: Convention) -> Table:
 
 def stability_table(found: "CaseDropping") -> Table:
     """The 5% quantile is the correlation that 95% of the refits pass."""
-    table: Table = {key: [] for key in ("measure", "dropped", "mean", "quantile_05", "coefficient")}
-    for name, coefficient in found.coefficients.items():
-        correlations = found.correlations[name]
-        table["measure"] += [name] * len(correlations)
-        table["dropped"] += found.dropped.tolist()
-        table["mean"] += correlations.mean(axis=1).tolist()
-        table["quantile_05"] += np.quantile(correlations, 0.05, axis=1, method="lower").tolist()
-        table["coefficient"] += [coefficient] * len(correlations)
-    return table
+    correlations, count = np.vstack(list(found.correlations.values())), len(found.dropped)
+    return {
+        "measure": np.repeat(list(found.correlations), count).tolist(),
+        "dropped": found.dropped.tolist() * len(found.correlations),
+        "refits": np.isfinite(correlations).sum(axis=1).tolist(),
+        "mean": np.nanmean(correlations, axis=1).tolist(),
+        "quantile_05": np.nanquantile(correlations, 0.05, axis=1, method="lower").tolist(),
+        "coefficient": np.repeat(list(found.coefficients.values()), count).tolist(),
+    }
 
 
 def intervention_table(found: "Interventions", names: Sequence[str]) -> Table:

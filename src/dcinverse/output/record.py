@@ -55,5 +55,6 @@ class Record:
     @cached_property
     def measures(self) -> dict[str, Measure]:
         """How much each variable matters, in the ±1 convention."""
-        found = centrality(self.couplings, self.communities.codes, self.uncertainty, self.n_samples)
+        codes, shrunk = self.communities.codes, self.method == "auto"
+        found = centrality(self.couplings, codes, self.uncertainty, self.n_samples, shrunk=shrunk)
         return found | ({"predictability": self.predictability} if self.predictability else {})

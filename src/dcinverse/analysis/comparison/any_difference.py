@@ -6,24 +6,29 @@ spins, and each product gets a score. Their null distribution comes from drawing
 afresh from that regression or, for clusters and weights, from flipping the residuals' signs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import log_softmax
 
 from dcinverse.analysis.comparison.rows import GroupedRows, cluster_totals
-from dcinverse.base.model import Floats
+from dcinverse.base.model import Floats, Integers
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map
 
-_DRAWS_AT_ONCE = 250
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 20
+_DRAWS_AT_ONCE, _TASKS_IN_A_ROUND, _MOST_ROUNDS = 250, 4, 5
+_DRAWS_IN_A_ROUND = _DRAWS_AT_ONCE * _TASKS_IN_A_ROUND
 _WORK = 2e11
 # Once so many draws have passed each statistic, its p-value is known to a tenth of itself.
 _ENOUGH = 100
 _BLOCK_VALUES = 2**22
 _MOST_LEVERAGE = 0.9
+
+# For a block of rows: all groups but the last × draws × rows.
+_Residuals = Callable[[slice], Floats]
 
 
 @dataclass(frozen=True)
@@ -43,16 +48,20 @@ class AnyDifference:
 
 
 def any_difference(rows: GroupedRows, seed: int) -> AnyDifference:
-    scores, random = _Scores(rows), np.random.default_rng(seed)
-    observed = scores.statistics(scores.residuals[:, None])
-    work = _DRAWS_AT_ONCE * scores.residuals.size * (scores.n_features + 500)
-    rounds = int(np.clip(_WORK / work, _FEWEST_ROUNDS, _MOST_ROUNDS))
-    as_large, draws = np.ones(3), 0
-    with progress("Testing", rounds) as advance:
-        while draws < rounds * _DRAWS_AT_ONCE and as_large.min() < _ENOUGH:
-            as_large += (scores.statistics(scores.drawn(random)) >= observed * (1 - 1e-6)).sum(1)
-            draws += _DRAWS_AT_ONCE
-            advance(1)
+    scores = _Scores(rows)
+    observed = scores.statistics(lambda block: scores.residuals[:-1, None, block])
+    work = _DRAWS_IN_A_ROUND * scores.residuals[:-1].size * (scores.n_features + 500)
+    rounds = int(np.clip(_WORK / work, 1, _MOST_ROUNDS))
+    as_large, draws, streams = np.ones(3), 0, np.random.default_rng(seed)
+    with progress("Testing", rounds * _TASKS_IN_A_ROUND * len(rows.spins)) as advance:
+
+        def count(random: Generator) -> Integers:
+            drawn = scores.statistics(scores.drawn(random), advance)
+            return (drawn >= observed * (1 - 1e-6)).sum(axis=1)
+
+        while draws < rounds * _DRAWS_IN_A_ROUND and as_large.min() < _ENOUGH:
+            as_large += sum(parallel_map(count, streams.spawn(_TASKS_IN_A_ROUND)))
+            draws += _DRAWS_IN_A_ROUND
     largest, spread, scale = (as_large / (draws + 1)).tolist()
     return AnyDifference(largest, spread, scale, draws, scores.overlap)
 
@@ -81,29 +90,43 @@ class _Scores:
         self.stretch = self._stretch()
         self.flipped = self.residuals * self.stretch if rows.clusters is None else self._left_out()
 
-    def statistics(self, residuals: Floats) -> Floats:
-        """The three statistics × draws, from groups × draws × rows."""
-        linear = (residuals @ self.design.astype(residuals.dtype)).transpose(1, 0, 2)
-        scores = -(linear.reshape(len(linear), -1) @ self.explained)
+    def statistics(
+        self, residuals: _Residuals, advance: Callable[[float], None] = lambda rows: None
+    ) -> Floats:
+        """The three statistics × draws."""
+        scores: Any = 0
+        linear: Any = 0
         for block, features in self._features():
-            scores += residuals[..., block] @ features
-        squares = (scores * self.scales[:, None]) ** 2
+            part = residuals(block)
+            scores += part @ features
+            linear += part @ self.design[block].astype(part.dtype)
+            advance(len(features))
+        # A row's residuals add up to zero, which gives those of the last group.
+        scores, linear = (np.concatenate([x, -x.sum(0, keepdims=True)]) for x in (scores, linear))
+        scores -= np.hstack(list(linear)) @ self.explained.astype(scores.dtype)
+        scores *= self.scales[:, None]
+        squares = np.square(scores, out=scores)
         edges, overall = squares[..., :-1], squares[..., -1]
         return np.array([edges.max(axis=(0, 2)), edges.sum(axis=(0, 2)), overall.sum(axis=0)])
 
-    def drawn(self, random: Generator) -> Floats:
-        """Residuals as they could be if the couplings were alike."""
-        rows, stretch = self.rows, self.stretch.astype(np.float32)
-        if rows.clusters is None and rows.weights is None:
-            uniform = random.random((_DRAWS_AT_ONCE, len(stretch)), np.float32)
-            passed = uniform >= (self.chances.cumsum(axis=0) - self.chances)[:, None]
-            passed[:-1] ^= passed[1:]
-            return (passed - self.chances[:, None].astype(np.float32)) * stretch
-        signs = random.choice(np.array([-1, 1], np.float32), (_DRAWS_AT_ONCE, rows.units.max() + 1))
-        return self.flipped[:, None].astype(np.float32) * signs[:, rows.units]
+    def drawn(self, random: Generator) -> _Residuals:
+        """As they could be if the couplings were alike."""
+        if self.rows.clusters is not None or self.rows.weights is not None:
+            units, flipped = self.rows.pooled_units, self.flipped[:-1, None].astype(np.float32)
+            signs = random.choice(np.array([-1, 1], np.float32), (_DRAWS_AT_ONCE, units.max() + 1))
+            return lambda block: flipped[..., block] * signs[:, units[block]]
+
+        def regrouped(block: slice) -> Floats:
+            chances = self.chances[:-1, None, block].astype(np.float32)
+            uniform = random.random((_DRAWS_AT_ONCE, chances.shape[2]), np.float32)
+            members = uniform < chances.cumsum(axis=0)
+            members[1:] ^= members[:-1]
+            return (members - chances) * self.stretch[block].astype(np.float32)
+
+        return regrouped
 
     def _features(self) -> Iterator[tuple[slice, Floats]]:
-        step = max(1, _BLOCK_VALUES // self.n_features)
+        step = _BLOCK_VALUES // (self.n_features + _DRAWS_AT_ONCE * self.rows.n_groups)
         for start in range(0, len(self.centred), step):
             centred = self.centred[start : start + step]
             products = centred[:, self.pairs[0]] * centred[:, self.pairs[1]]

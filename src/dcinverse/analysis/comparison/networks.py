@@ -13,9 +13,8 @@ from scipy.sparse import csr_array
 from dcinverse.analysis.comparison.rows import GroupedRows, cluster_totals
 from dcinverse.base.model import Floats, Integers
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map
 
-# Units beyond this many are pooled, which bounds the memory.
-_MOST_UNITS = 2000
 # As from a normal prior of deviation 2, which matters only where the rows say nothing.
 _RIDGE = 0.25
 _MOST_STEPS = 60
@@ -53,7 +52,7 @@ def network_of(rows: GroupedRows, group: int, inflation: Floats | None = None) -
     """`inflation` is, for each pair, the factor by which missing values raise its variance."""
     inside, n = rows.groups == group, rows.spins.shape[1]
     design, weights = rows.design()[inside], rows.scaled_weights()[inside]
-    n_units, units = min(_MOST_UNITS, rows.units.max() + 1), rows.units[inside] % _MOST_UNITS
+    n_units, units = rows.pooled_units.max() + 1, rows.pooled_units[inside]
     pooling = csr_array(
         (np.ones(len(units)), (units, np.arange(len(units)))), (n_units, len(units))
     )
@@ -67,13 +66,18 @@ def network_of(rows: GroupedRows, group: int, inflation: Floats | None = None) -
     correction = float(np.sqrt(1 + np.median(gaps)))
     clusters = None if rows.clusters is None else rows.clusters[inside]
     with progress("Fitting a group", n) as advance:
-        for spin in range(n):
-            others, own = np.delete(design, spin, axis=1), np.delete(places[spin], spin)
+
+        def regress(spin: int) -> tuple[Floats, Floats, Floats]:
+            others = np.delete(design, spin, axis=1)
             slopes, errors, moves = _firth(others, design[:, spin], weights, clusters, correction)
+            advance(1)
+            return slopes, errors, (pooling @ moves).astype(np.float32)
+
+        for spin, (slopes, errors, moves) in enumerate(parallel_map(regress, range(n))):
+            own = np.delete(places[spin], spin)
             couplings[own] += slopes[: n - 1] / 2
             floors[own] += errors[: n - 1] / 2
-            influences[:, own] += pooling @ moves[:, : n - 1] / 2
-            advance(1)
+            influences[:, own] += moves[:, : n - 1] / 2
     unseen = np.maximum(floors**2 - np.einsum("up,up->p", influences, influences), 0)
     return Network(couplings, influences, unseen, gaps)
 

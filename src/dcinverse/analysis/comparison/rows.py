@@ -7,6 +7,8 @@ from scipy.sparse import csr_array
 
 from dcinverse.base.model import Floats, Integers, Spins
 
+_MOST_UNITS = 2000
+
 
 @dataclass(frozen=True, eq=False)
 class GroupedRows:
@@ -26,6 +28,11 @@ class GroupedRows:
     def units(self) -> Integers:
         """Rows of different units are independent."""
         return np.arange(len(self.spins)) if self.clusters is None else self.clusters
+
+    @property
+    def pooled_units(self) -> Integers:
+        """As `units`, but so few that a table with a row for each stays small."""
+        return self.units % _MOST_UNITS
 
     def unit_counts(self) -> Integers:
         """In each group."""

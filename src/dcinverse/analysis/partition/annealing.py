@@ -8,6 +8,8 @@ own, which stands in where the main one falls short.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -17,6 +19,7 @@ from scipy.special import entr, softmax
 from dcinverse.base.model import Floats, Ising
 from dcinverse.base.progress import progress
 from dcinverse.base.simd import LANES
+from dcinverse.base.threads import parallel_map
 from dcinverse.statistics.gibbs import Chains
 
 _MOST_PHASES = 3
@@ -92,38 +95,37 @@ def _path(
     """From independent spins with the fields `start`. A pilot run sets the number of steps."""
     batches = int(np.clip(_MOST_BATCHES * effort, _FEWEST_BATCHES, _MOST_BATCHES))
     step_work = 2 * np.count_nonzero(model.couplings) + 32 * model.n_spins + _WORK_FOR_A_CALL
-    chains = Chains.independent(model, seed.spawn(1)[0])
-    random = np.random.default_rng(seed.spawn(1)[0])
     halved = (model.couplings / 2).astype(np.float32)
     pairs = csr_array(halved) if np.count_nonzero(halved) < halved.size / 20 else halved
 
     # The entropy needs the mean energy, for which chains go on at the end. Small ones go on longer.
     cheap = min(1, 10 * _WORK_FOR_A_CALL / step_work)
 
-    def run(steps: int) -> tuple[Floats, Floats, Floats]:
-        draws = random.uniform(-1, 1, (LANES, model.n_spins))
+    def run(steps: int, share: float, stream: SeedSequence) -> tuple[Floats, Floats, Floats]:
+        """One batch of chains, which is that `share` of the path's work."""
+        chains = Chains.independent(model, stream)
+        draws = np.random.default_rng(stream).uniform(-1, 1, (LANES, model.n_spins))
         chains.states = np.where(draws < np.tanh(start), 1, -1).astype(np.int8)
         spins, shift = chains.states.T.astype(np.float32), model.fields - start
-        gains, energies, settled = (
-            np.zeros(LANES),
-            np.zeros(LANES),
-            int(max(steps / 4, 400 * min(effort, 1) * cheap, 4)),
-        )
+        gains, energies = np.zeros((2, LANES))
+        settled = int(max(steps / 4, 400 * min(effort, 1) * cheap, 4))
         for step in range(1, steps + 1):
             gains += np.einsum("il,il->l", pairs @ spins, spins) + shift @ spins
             spins = chains.sweep_at(step / steps, start + step / steps * shift)
+            advance(share / (steps + settled))
         ends = spins.T.copy()
         for _ in range(settled):
             spins = chains.sweep_at(1, model.fields)
             energies += np.einsum("il,il->l", pairs @ spins, spins) + model.fields @ spins
+            advance(share / (steps + settled))
         return np.logaddexp(start, -start).sum() + gains / steps, ends, energies / settled
 
-    wanted = _PILOT_STEPS * run(_PILOT_STEPS)[0].var() / _WANTED_VARIANCE * max(effort, 1)
+    pilot, *streams = seed.spawn(1 + batches)
+    wanted = _PILOT_STEPS * run(_PILOT_STEPS, 0, pilot)[0].var() / _WANTED_VARIANCE * max(effort, 1)
     steps = int(max(_PILOT_STEPS, min(wanted, effort * _WORK_FOR_A_PATH / batches / step_work)))
-    runs = []
-    for _ in range(batches):
-        runs.append(run(steps))
-        advance(1 / batches)
+    # Short steps are mostly Python, in which threads only get in each other's way.
+    each: Any = parallel_map if step_work > 3 * _WORK_FOR_A_CALL else map
+    runs = list(each(partial(run, steps, 1 / batches), streams))
     return _Path(*(np.concatenate(part) for part in zip(*runs, strict=True)))
 
 
