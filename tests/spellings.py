@@ -16,7 +16,9 @@ NAMES = ["sleep", "low mood", "worry", "pain", "fatigue", "guilt", "panic"]
 PAIRS = [
     ("0", "1"), ("-1", "1"), ("No", "Yes"), ("Unchecked", "Checked"), ("WT", "Mut"), ("No", "Aye"),
     ("Wrong", "Correct"), ("Not detected", "Detected"), ("2. No", "1. Yes"), ("Нет", "Да"),
-    ("Non-smoker", "Smoker"), ("No (2)", "Yes (1)"), ("I do not agree", "I agree"),
+    ("Strongly disagree", "Strongly agree"), ("Seronegative", "Seropositive"), ("-ve", "+ve"),
+    ("Absent", "Not absent"), ("Non-smoker", "Smoker"), ("No (2)", "Yes (1)"),
+    ("I do not agree", "I agree"),
 ]  # fmt: skip
 BIN = 0.02
 
@@ -83,8 +85,14 @@ def survey_monkey(table):
     return [questions, ["", *table], *body]
 
 
+def ratings(table):
+    return 3 * table + np.arange(table.size).reshape(table.shape) // 3 % 2 + 1
+
+
 def redcap(table):
-    cells = worded(table, "Unchecked", "Checked").assign(form_complete=np.arange(len(table)) % 2 * 2)
+    cells = worded(table, "Unchecked", "Checked").assign(
+        form_complete=np.arange(len(table)) % 2 * 2
+    )
     return rows_of(cells.set_axis(pd.RangeIndex(len(table), name="record_id")).reset_index())
 
 
@@ -112,9 +120,11 @@ GRIDS = {
     "ones or blank": (lambda t: rows_of(with_ids(worded(t, "", "1"))), {"positive": "1"}),
     "own labels": (lambda t: rows_of(own_labels(t)), {}),
     "own labels with ids": (lambda t: rows_of(with_ids(own_labels(t))), {}),
+    "own labels or 0": (lambda t: rows_of(own_labels(t).replace("", "0")), {}),
+    "alterations or WT": (lambda t: rows_of(with_ids(alterations(t).where(t, "WT"))), {}),
     "alterations": (lambda t: rows_of(with_ids(alterations(t))), {}),
     "genes in rows": (lambda t: turned(alterations(t)), {"transpose": True}),
-    "ratings": (lambda t: rows_of(3 * t + np.arange(t.size).reshape(t.shape) // 3 % 2 + 1), {"threshold": 3}),
+    "ratings": (lambda t: rows_of(ratings(t)), {"threshold": 3}),
     "qualtrics": (qualtrics, {}),
     "surveymonkey": (survey_monkey, {}),
     "redcap": (redcap, {}),
@@ -124,8 +134,14 @@ GRIDS = {
 LISTS = {
     "choices": (lambda t: choices(t, ";"), {}),
     "choices with commas": (lambda t: choices(t, ", "), {}),
+    "choices on lines": (lambda t: choices(t, "\n"), {}),
+    "choices or none": (lambda t: [[i, c or "None of the above"] for i, c in choices(t, ";")], {}),
+    "bracketed choices": (lambda t: [["id", "troubles"], *zip(ids(t), lists(t), strict=True)], {}),
     "items": (lists, {"format": "items"}),
-    "items with ids": (lambda t: [[i, *row] for i, row in zip(ids(t), lists(t), strict=True)], {"format": "items"}),
+    "items with ids": (
+        lambda t: [[i, *row] for i, row in zip(ids(t), lists(t), strict=True)],
+        {"format": "items"},
+    ),
     "presences": (presences, {"long": "id,item"}),
 }  # fmt: skip
 
@@ -160,6 +176,10 @@ def labelled(write):
     return spell
 
 
+def for_sas(table):
+    return table.astype(float).rename(columns={"low mood": "low_mood"})
+
+
 def factors(table):
     return worded(table, "seldom", "often").astype(pd.CategoricalDtype(["seldom", "often"]))
 
@@ -167,7 +187,9 @@ def factors(table):
 def spikes(table):
     """One at the very start of its bin, and one inside it."""
     rows, units = np.nonzero(table.to_numpy())
-    return np.repeat(units, 2), np.round(BIN * (np.repeat(rows, 2) + np.tile([0, 0.6], len(rows))), 6)
+    return np.repeat(units, 2), np.round(
+        BIN * (np.repeat(rows, 2) + np.tile([0, 0.6], len(rows))), 6
+    )
 
 
 def write_kilosort(table, path):
@@ -197,8 +219,8 @@ BINARY = {
     "ods": lambda t, path: write_sheet(rows_of(t.astype(int)), path, "odf"),
     "sav": labelled(pyreadstat.write_sav),
     "dta": labelled(pyreadstat.write_dta),
-    "xpt": lambda t, path: pyreadstat.write_xport(t.astype(float).rename(columns={"low mood": "low_mood"}), path),
-    "por": lambda t, path: pyreadstat.write_por(t.astype(float).rename(columns={"low mood": "low_mood"}), path),
+    "xpt": lambda t, path: pyreadstat.write_xport(for_sas(t), path),
+    "por": lambda t, path: pyreadstat.write_por(for_sas(t), path),
     "parquet": lambda t, path: t.set_axis(ids(t)).to_parquet(path),
     "feather": lambda t, path: factors(t).to_feather(path),
     "rds": lambda t, path: rdata.write_rds(path, factors(t)),

@@ -128,9 +128,20 @@ def test_names_of_features_are_those_of_the_latest_fit():
     assert not hasattr(estimator.fit(SPINS), "feature_names_in_")
 
 
+def test_a_flat_array_is_one_variable():
+    with pytest.warns(dci.DcinverseWarning):
+        estimator = dci.IsingEstimator("dc").fit(SPINS[:, 0])
+    assert estimator.fields_ == pytest.approx([np.arctanh(SPINS[:, 0].mean())], abs=0.01)
+    assert estimator.score(SPINS[:, 0]) == estimator.score(SPINS[:, :1])
+
+
+UNMET_CHECKS = {"check_fit1d": "A flat X is one variable, as it is for dcinverse.fit."}
 # The checks' data are not binary, so they need a threshold.
 with warnings.catch_warnings(action="ignore"):  # That it is no subclass of BaseEstimator.
-    every_check = parametrize_with_checks([dci.IsingEstimator("dc", threshold="median")])
+    every_check = parametrize_with_checks(
+        [dci.IsingEstimator("dc", threshold="median")],
+        expected_failed_checks=lambda _: UNMET_CHECKS,
+    )
 
 
 @every_check

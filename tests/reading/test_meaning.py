@@ -240,3 +240,60 @@ def test_dates_are_never_variables():
     days = np.resize(["2024-03-01", "2024-03-02"], 200)
     assert_truth(dataset := parse(TABLE.astype(int).assign(seen=days)))
     assert not dataset.warnings
+
+
+@pytest.mark.parametrize("code", [100, 255, 1000])
+def test_any_number_far_from_a_scale_may_be_a_code(code):
+    with pytest.raises(InputError, match=f"--missing {code}"):
+        parse(np.where(GAPS, code, RATINGS), threshold=3, header=True)
+
+
+def test_a_heap_at_minus_one_beside_measurements_may_be_a_code():
+    with pytest.raises(InputError, match="--missing -1"):
+        read(np.where(GAPS, -1, RANDOM.normal(50, 9, GAPS.shape)), ReadOptions(threshold=50))
+
+
+@pytest.mark.parametrize(
+    ("cells", "positive", "advice"),
+    [
+        (worded(TABLE, "No", "Yes").mask(GAPS, "Don't know"), "Yes", """--missing "Don't know\""""),
+        (worded(TABLE, "", "x").mask(GAPS & TABLE, "v"), "x", "--positive x,v"),
+    ],
+)
+def test_what_positive_leaves_out_is_questioned(cells, positive, advice):
+    (warning,) = parse(cells, positive=positive).warnings
+    assert advice in warning
+
+
+def test_a_gene_that_was_not_profiled_is_not_altered():
+    cells = with_ids(spellings.alterations(TABLE).mask(GAPS, "Not profiled"))
+    with pytest.raises(InputError, match="--missing 'Not profiled'"):
+        parse(cells)
+    assert_truth(parse(cells, missing="Not profiled"), np.where(GAPS, 0, SPINS))
+
+
+def test_lower_expression_is_an_alteration():
+    assert_truth(parse(with_ids(spellings.alterations(TABLE).mask(GAPS & TABLE, "DOWN;"))))
+
+
+def test_ticks_saved_without_their_last_empty_cells():
+    lines = with_ids(worded(TABLE, "", "x")).to_csv(index=False).splitlines()
+    assert_truth(parse("\n".join(line.rstrip(",") for line in lines), positive="x"))
+
+
+def test_lists_in_cells_are_choices_and_a_refusal_hides_them():
+    lists = zip(spellings.lists(TABLE), GAPS[:, 0], strict=True)
+    frame = pd.DataFrame(
+        {"troubles": [["Prefer not to say"] if gap else row for row, gap in lists]}
+    )
+    for source in (frame, pa.Table.from_pandas(frame)):
+        assert_truth(read(source), np.where(GAPS[:, :1], 0, SPINS))
+
+
+def test_labels_of_unknown_sense_leave_the_sign_a_guess(tmp_path):
+    numbers = worded(TABLE, 1, 2).set_axis(list("abcde"), axis=1)
+    labels = {name: {1: "Town", 2: "Country"} for name in numbers}
+    pyreadstat.write_sav(numbers, tmp_path / "a.sav", variable_value_labels=labels)
+    dataset = read(tmp_path / "a.sav")
+    np.testing.assert_array_equal(dataset.spins, SPINS)
+    assert "--positive Country" in dataset.warnings[0]

@@ -32,8 +32,11 @@ def parse(frame, **options):
         NETWORK.to_csv(), NETWORK.to_csv(index=False), NETWORK.to_csv(index=False, header=False),
         NETWORK.iloc[:, ::-1].assign(node=NODES).to_csv(index=False), NETWORK.to_numpy(),
         ARCS, pd.DataFrame(np.triu(ARCS)[:5, :5], NODES[:5], NODES[:5]),
+        (NETWORK > 0).to_csv(), NETWORK.rename(columns=str.upper).to_csv(),
+        np.triu(NETWORK) + np.eye(30),
     ],
-    ids=["named", "headed", "bare", "reordered", "array", "directed", "small"],
+    ids=["named", "headed", "bare", "reordered", "array", "directed", "small", "true",
+         "capitals", "half"],
 )  # fmt: skip
 def test_a_network_is_refused_unless_insisted_on(source):
     reading = parse if isinstance(source, str) else lambda s, **o: read(s, ReadOptions(**o))
@@ -175,3 +178,19 @@ def test_a_folder_of_phy(tmp_path):
     (folder / "params.py").write_text("sample_rate = 3 * 10000\n")
     with pytest.raises(InputError, match="rate is not given"):
         read(folder, ReadOptions(bin=0.02))
+
+
+@pytest.mark.parametrize(("heading", "scale"), [("onset (ms)", 1e3), ("time (µs)", 1e6)])
+def test_a_heading_gives_the_unit_of_time_and_a_warning_misses_it(heading, scale):
+    units, times = spellings.spikes(TABLE)
+    spikes = pd.DataFrame({"unit": units, heading: times * scale})
+    spins = parse(spikes, bin=spellings.BIN).spins
+    np.testing.assert_array_equal(spins, SPINS[: len(spins)])
+    unnamed = pd.DataFrame({"unit": units, "time": times * 1e4 + 0.5})
+    assert "not seconds" in parse(unnamed, bin=spellings.BIN).warnings[0]
+
+
+def test_units_count_and_not_their_channels():
+    units, times = spellings.spikes(TABLE)
+    spikes = pd.DataFrame({"time": times, "channel": units // 2, "unit": units})
+    assert parse(spikes, bin=spellings.BIN).names == tuple("01234")

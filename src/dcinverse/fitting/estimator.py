@@ -131,9 +131,6 @@ def _rows(X: Any, fewest: int) -> Any:
         raise InputError("the rows of X are not all of one length.") from None
     if getattr(getattr(X, "dtype", None), "kind", "") == "c":
         raise InputError("Complex data not supported: X must be binary, or real with a threshold.")
-    # A structured array is flat, but has columns.
-    if len(shape) == 1 and not getattr(getattr(X, "dtype", None), "names", None):
-        raise InputError("X is flat. Reshape your data to a row for each sample.")
     if len(shape) == 2:
         for size, least, unit in [(shape[1], 1, "feature"), (shape[0], fewest, "sample")]:
             if size < least:

@@ -80,7 +80,9 @@ def remedy(name: str, value: str | float | bool) -> str:
     flag = name.replace("_", "-")
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({name}={value})"
-    return f"--{flag} {shlex.quote(str(value))} ({name}={json.dumps(value, ensure_ascii=False)})"
+    text = str(value)
+    word = f'"{text}"' if "'" in text and not set(text) & set('"$`\\!') else shlex.quote(text)
+    return f"--{flag} {word} ({name}={json.dumps(value, ensure_ascii=False)})"
 
 
 def split_words(words: Iterable[str], whole: Iterable[str] = ()) -> list[str]:

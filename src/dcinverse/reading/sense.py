@@ -13,11 +13,15 @@ _PAIRS = """
     failure/success miss/hit against/for oppose/support reject/accept rejected/accepted
     inactive/active silent/firing absence/presence normal/abnormal never/ever without/with
     wt/mut wt/mt wt/mutant wildtype/mutated wild-type/mutation wild_type/altered ref/alt
-    susceptible/resistant ☐/☑ ☐/☒ ✗/✓ ✘/✔ ❌/✅
+    susceptible/resistant sensitive/resistant intact/deleted neutral/amplified reference/variant
+    nd/detected -ve/+ve noes/ayes nays/yeas opposed/favour opposed/favor denied/endorsed
+    below/above lost/won disabled/enabled .f./.t. n/j ☐/☑ ☐/☒ ✗/✓ ✘/✔ ❌/✅
     nein/ja falsch/wahr falsch/richtig nee/ja nej/ja nei/ja non/oui faux/vrai no/si no/sí no/sì
     falso/verdadero falso/vero falso/verdadeiro ausente/presente não/sim nao/sim nie/tak ne/ano
     ne/da nu/da nem/igen ei/kyllä hayır/evet hayir/evet tidak/ya нет/да не/да ні/так ложь/истина
     όχι/ναι οχι/ναι لا/نعم לא/כן नहीं/हाँ 否/是 无/有 無/有 いいえ/はい なし/あり 아니요/예 아니오/예
+    không/có ไม่/ใช่ onwaar/waar fałsz/prawda epätosi/tosi falskt/sant contre/pour против/за
+    negativ/positiv negativo/positivo négatif/positif 阴性/阳性 陰性/陽性 отсутствует/присутствует
 """
 WORD_PAIRS = tuple((pair.split("/")[0], pair.split("/")[1]) for pair in _PAIRS.split())
 KNOWN_PAIRS: tuple[tuple[Value, Value], ...] = ((0.0, 1.0), (-1.0, 1.0), *WORD_PAIRS)
@@ -34,7 +38,8 @@ _NUMBERED = re.compile(r"[(\[]?(-?\d+) ?[-.,:=)\]_ ] ?(\D.*)|(.*\D) ?[(\[](-?\d+
 _NON_ANSWER = re.compile(
     r"(i )?(do ?n[o'’]?t (know|remember)|prefer not .*)|dk|unknown|unsure|missing|skip(ped)?|"
     r"refus(ed|al)( .*)?|declined( .*)?|inapplicable|n/?a|no (answer|response|data|opinion)|"
-    r"not (sure|applicable|answered|asked|available|ascertained|stated|tested|profiled|voting)"
+    r"not (sure|applicable|answered|asked|available|ascertained|stated|tested|profiled|voting|"
+    r"assessed|evaluated|done|sequenced)|no call|np|-9+"
 )
 
 
@@ -47,8 +52,13 @@ def opposites(value: Value) -> list[Value]:
     return [pair[pair[0] == value] for pair in WORD_PAIRS if value in pair]
 
 
+def denies(value: Value) -> bool:
+    """Whether a value can stand for "no" on its own."""
+    return value == 0 or sense(value) < 0
+
+
 def is_non_answer(word: str) -> bool:
-    return bool(_NON_ANSWER.fullmatch(_unnumbered(word)[1]))
+    return bool(_NON_ANSWER.fullmatch(word) or _NON_ANSWER.fullmatch(_unnumbered(word)[1]))
 
 
 def is_plain(pair: Collection[Value]) -> bool:
@@ -56,14 +66,14 @@ def is_plain(pair: Collection[Value]) -> bool:
     if len(pair) != 2:
         return False
     low, high = in_order(pair)
-    return (low, high) in KNOWN_PAIRS[:2] or _negates(low, high) or sense(low) * sense(high) < 0
+    return (low, high) in KNOWN_PAIRS[:2] or _opposes(low, high) or sense(low) * sense(high) < 0
 
 
 def by_sense(pair: Collection[Value]) -> tuple[Value, Value] | None:
     """The value that becomes -1 and the one that becomes +1, or None if that would be a guess."""
     first, second = pair
     for low, high in ((first, second), (second, first)):
-        if _negates(low, high):
+        if _opposes(low, high):
             return low, high
     # One letter alone proves nothing: F may be false or female.
     letters = any(isinstance(value, str) and len(value) == 1 for value in pair)
@@ -94,10 +104,21 @@ def _sense(word: str) -> int:
     return -1 if _NEGATION.search(word) else 0
 
 
-def _negates(low: Value, high: Value) -> bool:
+def _opposes(low: Value, high: Value) -> bool:
+    """Whether `low` is `high` with a negation, or with one word changed for its opposite."""
     if not (isinstance(low, str) and isinstance(high, str)):
         return False
     low, high = _unnumbered(low)[1], _unnumbered(high)[1]
+    if _negates(high, low):
+        return _SENSES.get(low, 0) < 0  # "Not absent" is present.
+    if _negates(low, high):
+        return _SENSES.get(high, 0) >= 0
+    return not _NEGATION.search(high) and any(
+        len(no) + len(yes) > 4 and low.replace(no, yes, 1) == high != low for no, yes in WORD_PAIRS
+    )
+
+
+def _negates(low: str, high: str) -> bool:
     if len(high) > 1 and low.endswith(high) and _PREFIX.fullmatch(low.removesuffix(high)):
         return len(high) > 3 or not low.isascii() or low.startswith("no")
     if low.endswith("-") and high == f"{low[:-1]}+":

@@ -31,6 +31,7 @@ class Column:
 
     `cells` are numbers, with NaN for a missing one, or else indices into `texts`.
     `labels` are the names that the file gives to values, and `levels` the order that it gives them.
+    That order is `arbitrary` if it only follows codes, where 1 is as often "yes" as 2 is.
     A `listed` column was made from lists, and holds `ABSENT` or `PRESENT`. If the lists were the
     cells of another column, `origin` has that column's name, the separator and the choice.
     """
@@ -44,6 +45,7 @@ class Column:
     levels: tuple[Value, ...] = ()
     listed: bool = False
     origin: tuple[str, str, str] | None = None
+    arbitrary: bool = False
 
     @property
     def name(self) -> str:
@@ -128,7 +130,7 @@ class Column:
         texts = tuple("NA" if v is None and t else self.labels.get(v, t) for t, v in pairs)
         codes = sorted(self.labels, key=lambda value: (isinstance(value, str), value))
         levels = tuple(dict.fromkeys(value_of(self.labels[code]) for code in codes))
-        return replace(column, texts=texts, labels={}, levels=levels)
+        return replace(column, texts=texts, labels={}, levels=levels, arbitrary=True)
 
     def first_row(self, value: Value) -> int:
         return int(self.signs({value: 1}).argmax())

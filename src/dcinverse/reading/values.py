@@ -8,7 +8,7 @@ from collections.abc import Mapping
 Value = float | str | None
 
 # What may stand between several choices in one cell.
-SEPARATORS = ";|,"
+SEPARATORS = ";|\n,"
 
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "?", "."])
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)")

@@ -165,4 +165,6 @@ def _cells(values: NDArray[Any]) -> Cells:
 def as_text(item: object) -> str:
     if isinstance(item, bytes):
         return item.decode(errors="replace")
+    if isinstance(item, list | tuple | set | np.ndarray):  # Several choices.
+        return ";".join(map(as_text, sorted(item) if isinstance(item, set) else item))
     return "" if item is None else str(item)

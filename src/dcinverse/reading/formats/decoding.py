@@ -78,7 +78,7 @@ class Lines:
         raw = line.encode(errors="surrogateescape")
         if len("".join(runs)) == 1 and len(raw) - len(line) > 1:
             self.warnings = self.warnings or (f"Line {number} has a byte that is not UTF-8.",)
-            return raw.decode(errors="replace")
+            return line.replace(runs[0], bytes([ord(runs[0]) & 255]).decode("cp1252", "replace"))
         words = re.split(rb"[\s,;\"]+", raw)
         word = max(words, key=lambda word: sum(byte > 127 for byte in word))[:24]
         if max(map(len, runs)) > 2 or sum(byte > 127 for byte in word) > max(2, len(word) / 2):

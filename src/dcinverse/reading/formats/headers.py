@@ -44,13 +44,15 @@ def known_header(rows: Sequence[Row], options: ReadOptions) -> Header | None:
 
 def _names_rows_too(grid: Sequence[list[str]], i: int) -> bool:
     """As above a square matrix, where each name recurs and would pass for a value."""
-    names, below = grid[i][1:], grid[i + 1 :]
-    if not 2 < len(names) == len(set(names)) or len(below) < min(len(names), 4):
+    width, below = len(grid[i]), grid[i + 1 : i + len(grid[i])]
+    if width < 4 or len(below) < min(width - 1, 4) or any(len(row) != width for row in below):
         return False
-    pairs = zip(names, below, strict=False)
-    return all(
-        row[0] == name and len(row) == len(names) + 1 and _is_word(name) for name, row in pairs
-    )
+    for end, names in ((0, grid[i][1:]), (-1, grid[i][:-1])):
+        labels = {row[end].casefold() for row in below}
+        shared = labels & {name.casefold() for name in names if _is_word(name)}
+        if len(labels) == len(below) and len(shared) >= max(3, 0.75 * len(below)):
+            return not any(cell.casefold() in shared for row in below for cell in row[1:-1])
+    return False
 
 
 def _qualtrics(grid: Sequence[list[str]], i: int) -> Header | None:

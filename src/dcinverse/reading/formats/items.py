@@ -27,6 +27,8 @@ def looks_like_items(rows: Sequence[Row]) -> bool:
     lengths = Counter(map(len, lists))
     if len(lists) < 5 or max(lengths.values()) > 0.7 * len(lists):
         return False
+    if any("\n" in item for items in lists for item in items):  # Choices, one on each line.
+        return False
     if sum(len(set(items)) < len(items) for items in lists) > 0.1 * len(lists):
         return False
     values = [value_of(item) for items in lists for item in items[1:]]

@@ -13,7 +13,7 @@ from dcinverse.base.errors import InputError, listing
 from dcinverse.reading.formats.headers import Header
 from dcinverse.reading.formats.splitting import Row, usual_width
 from dcinverse.reading.options import ReadOptions, remedy
-from dcinverse.reading.sense import opposites
+from dcinverse.reading.sense import denies, opposites, sense
 from dcinverse.reading.values import SEPARATORS, Value, value_of
 
 _JUDGED_COLUMNS = 300
@@ -127,8 +127,9 @@ class _Grid:
         return not new or (self.sparse and None in self.values[i][1:])
 
     def is_own_labels(self, i: int) -> bool:
-        """Whether a row names columns that hold their own name, or nothing."""
-        row, below = self.values[i], [self.values[k] for k in self.full if k > i]
+        """Whether a row names columns that hold their own name, or else nothing or a "no"."""
+        row = self.values[i]
+        below = [[None if denies(v) else v for v in self.values[k]] for k in self.full if k > i]
         named = [j for j, name in enumerate(row) if name is not None]
         if i not in self.full or len({row[j] for j in named}) < max(len(named), 2):
             return False
@@ -140,6 +141,7 @@ class _Grid:
                 for j in range(len(row))
             )
             and any(values[j] is None for values in below for j in own)
+            and not any(sense(row[j]) for j in own)
             and not any(self._is_datum(row[j]) for j in named if j not in own)
         )
 

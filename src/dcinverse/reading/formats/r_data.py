@@ -115,7 +115,7 @@ def _column(number: int, heading: str, item: _Object) -> Column:
     classes = item.attribute("class")
     if item.kind == "VEC" and not classes:
         parts: list[Any] = [p.values() if p.kind in _VECTORS else [] for p in item.items()]
-        return column_of(number, heading, [";".join(map(as_text, part)) for part in parts])
+        return column_of(number, heading, list(map(as_text, parts)))
     if item.kind not in _VECTORS or item.attribute("dim")[1:] not in ([], [1]):
         raise InputError(f"column {heading} is itself a table or a list. Make it plain columns.")
     values = item.values()

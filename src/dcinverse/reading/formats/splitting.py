@@ -120,6 +120,20 @@ def usual_width(rows: Sequence[Row]) -> int:
     return max(width for width, times in widths.items() if times == most)
 
 
+def trimmed_width(rows: Sequence[Row]) -> int | None:
+    """The header's, if rows with empty cells within them were saved without those at the end."""
+    (_, header), *body = rows
+    short = [cells for _, cells in body if len(cells) < len(header)]
+    trimmed = (
+        all(isinstance(value_of(name), str) for name in header)
+        and all(len(cells) <= len(header) for _, cells in body)
+        and all(cells[-1].strip() for _, cells in body)
+        and len(set(map(len, short))) > 1
+        and sum(not all(map(str.strip, cells)) for cells in short) > max(2, len(body) / 20)
+    )
+    return len(header) if trimmed else None
+
+
 def digit_column(rows: Sequence[Row]) -> tuple[int, int] | None:
     """The index and length of a column such as 010011, alone or beside an id and a count."""
     width = usual_width(rows)

@@ -18,6 +18,7 @@ from dcinverse.reading.formats.splitting import (
     digit_column,
     find_delimiter,
     split_digits,
+    trimmed_width,
 )
 from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import Table
@@ -61,5 +62,8 @@ def table_or_items(rows: Iterator[Row], blanks: Blanks, options: ReadOptions) ->
             return table_of_items(chain(head, rows), blanks, options)
         if digits := digit_column(head):
             rows = split_digits(chain(head, rows), *digits)
+            head = head_of(rows)
+        elif width := trimmed_width(head):
+            rows = ((n, cells + [""] * (width - len(cells))) for n, cells in chain(head, rows))
             head = head_of(rows)
     return table_of_rows(head, rows, blanks, header, options)

@@ -1,5 +1,6 @@
 """Cells that list several choices, such as `Sleep;Low mood`, as a variable for each choice."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from dcinverse.reading.headings import is_label_heading, is_remark_heading
 from dcinverse.reading.meaning.presence import blank_share, holds_alterations
+from dcinverse.reading.sense import is_non_answer
 from dcinverse.reading.table import ABSENT, PRESENT, Column, check_size
 from dcinverse.reading.values import SEPARATORS, folded, value_of
 
 _MOST_CHOICES = 300
 _CELLS_JUDGED = 2000
+_NONE = re.compile(r"(none|nothing|neither)( of .*)?")
 
 
 def separators_in(columns: Sequence[Column]) -> dict[Column, str]:
@@ -50,9 +53,17 @@ def _choices(column: Column, separator: str) -> dict[str, tuple[str, np.ndarray]
     texts = column.as_texts()
     missing = texts.signs({None: 1}).astype(bool) & ~texts.blanks(not texts.has_blank_text)
     holders: dict[str, tuple[str, list[int]]] = {}
+    accompanied = set()
     for code, (text, value) in enumerate(zip(texts.texts or (), texts.values, strict=True)):
-        for part in _parts(text, separator) if value is not None else ():
+        for part in (parts := _parts(text, separator) if value is not None else []):
             holders.setdefault(folded(part), (part, []))[1].append(code)
+            accompanied |= {folded(part)} if parts[1:] else set()
+    # "None of these" follows from the other choices, and "prefer not to say" hides them.
+    for key in holders.keys() - accompanied:
+        if is_non_answer(key):
+            missing |= np.isin(texts.cells, holders.pop(key)[1])
+        elif _NONE.fullmatch(key):
+            del holders[key]
     check_size(len(holders) * len(column.cells))
     return {
         key: (choice, np.where(missing, 2, np.isin(texts.cells, codes)).astype(np.uint8))
@@ -65,7 +76,7 @@ def _separator(column: Column) -> str | None:
     if is_label_heading(column.heading) or is_remark_heading(column.heading):
         return None
     pairs = zip(column.texts or (), column.values[:_CELLS_JUDGED], strict=False)
-    cells = {folded(text) for text, value in pairs if value is not None}
+    cells = {text.casefold().strip() for text, value in pairs if value is not None}
     for separator in SEPARATORS:
         if not any(separator in cell for cell in cells):
             continue
@@ -84,4 +95,8 @@ def _separator(column: Column) -> str | None:
 
 
 def _parts(text: str, separator: str) -> list[str]:
-    return [part for part in map(str.strip, text.split(separator)) if part]
+    """A list that Python or JSON wrote, as ['a', 'b'], is one too."""
+    parts = text.split(separator)
+    if text.startswith("[") and text.endswith("]") and text.count("[") == 1:
+        parts = [part.strip(" '\"") for part in text[1:-1].split(separator)]
+    return [" ".join(part.split()) for part in parts if part.strip()]

@@ -44,7 +44,7 @@ class Code:
         if self.threshold is not None:
             return list(column.words)
         if self.any_entry:
-            return [] if column.words else list(column.tally)
+            return [] if column.words else [v for v in column.tally if v not in self.minus]
         return [value for value in column.tally if value not in self.plus + self.minus]
 
     def as_json(self, spellings: Mapping[Value, str]) -> dict[str, Any]:

@@ -7,7 +7,12 @@ from dcinverse.base.errors import InputError, listing
 from dcinverse.reading.headings import is_count_heading, is_label_heading, is_remark_heading
 from dcinverse.reading.meaning.codes import Code, spellings_in
 from dcinverse.reading.meaning.diagnosis import no_variables
-from dcinverse.reading.meaning.labels import guess_warning, label_codes, positive_values
+from dcinverse.reading.meaning.labels import (
+    guess_warning,
+    label_codes,
+    leftover_warnings,
+    positive_values,
+)
 from dcinverse.reading.meaning.presence import presence_codes
 from dcinverse.reading.meaning.roles import describes_rows
 from dcinverse.reading.meaning.thresholds import threshold_codes
@@ -88,7 +93,7 @@ def _give_account(coding: Coding, positive: set[Value], options: ReadOptions) ->
     coding.notes.append(ranked[0])
     for phrase in ranked[1:6]:
         coding.notes.append(f"in {listing((column.name for column in users[phrase]), 3)}, {phrase}")
-    coding.warnings += guess_warning(coding.codes)
+    coding.warnings += guess_warning(coding.codes) + leftover_warnings(coding.codes)
     if options.columns:
         return
     uncut = [users[p] for p in ranked if coding.codes[users[p][0]].threshold is None]

@@ -11,7 +11,7 @@ from dcinverse.base.text import shortened
 from dcinverse.reading.headings import is_count_heading, is_weight_heading
 from dcinverse.reading.meaning.roles import is_histogram, may_be_counts
 from dcinverse.reading.options import remedy
-from dcinverse.reading.sense import KNOWN_PAIRS, in_order
+from dcinverse.reading.sense import KNOWN_PAIRS, denies, in_order
 from dcinverse.reading.table import Column, Table
 from dcinverse.reading.values import Value, text_of
 
@@ -70,7 +70,9 @@ def no_variables(columns: Sequence[Column]) -> str:
     if not columns:
         return "no column is left to fit: all are empty, or are ids or labels."
     example = min(columns, key=lambda column: (column.n_distinct < 2, column.n_distinct))
-    commonest = example.spelling(next(iter(example.tally)))
+    entries = [value for value in example.tally if not denies(value)]
+    shown = entries if 0 < len(entries) < example.n_distinct else list(example.tally)[:1]
+    commonest = ",".join(map(example.spelling, shown[:5]))
     if example.n_distinct == 1:
         names = listing(column.name for column in columns)
         return f"every column is constant ({names}), so there is nothing to fit."
@@ -130,6 +132,9 @@ def _stray_value(
         otherwise = f"if that line is the header, give {remedy('header', True)}."
     elif isinstance(stray, float):
         otherwise = "ratings, counts and continuous values need a threshold."
+    elif column.tally[stray] > 1 and isinstance(coding[-1], str):
+        named = remedy("positive", f"{column.spelling(coding[-1])},{text}")
+        otherwise = f"if it is an answer, name all those that become +1, as in {named}."
     return (
         f"{table.place(column, row)} holds {text!r}, where the data are "
         f"{' or '.join(map(text_of, coding))}. If it marks a missing value, give "

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dcinverse.base.errors import InputError, listing
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.diagnosis import not_binary
+from dcinverse.reading.meaning.presence import blank_share
 from dcinverse.reading.options import ReadOptions, remedy, split_words
-from dcinverse.reading.sense import KNOWN_PAIRS, by_sense, in_order, is_plain
+from dcinverse.reading.sense import KNOWN_PAIRS, by_sense, denies, in_order, is_non_answer, is_plain
 from dcinverse.reading.table import Column, Table
 from dcinverse.reading.values import Value, text_of, value_of
 
@@ -102,6 +103,25 @@ def guess_warning(codes: dict[Column, Code]) -> list[str]:
     ]
 
 
+def leftover_warnings(codes: dict[Column, Code]) -> list[str]:
+    """What `positive` does not name becomes -1, though it may be no answer, or one more tick."""
+    asked = {c: code for c, code in codes.items() if code.why == "as asked" and c.texts}
+    left = {v: c for c, code in asked.items() for v in code.minus if v in c.tally}
+    if void := [c.spelling(v) for v, c in left.items() if is_non_answer(text_of(v))]:
+        return [
+            f"{listing(map(repr, void))} became -1, like all that positive does not name. If that "
+            f"is no answer, give {remedy('missing', ','.join(void))}."
+        ]
+    gapped = [column for column, code in asked.items() if not code.blank_is_minus]
+    if not left or any(map(denies, left)) or not gapped or blank_share(*gapped) < 0.5:
+        return []
+    marks = {c.spelling(v): None for c in gapped for v in c.tally}
+    return [
+        f"Most cells are empty, and were taken as missing. If they mean absent, and every entry "
+        f"present, give {remedy('positive', ','.join(marks))}."
+    ]
+
+
 def _admitted(
     columns: Sequence[Column],
     pairs: Counter[Levels],
@@ -121,7 +141,8 @@ def _admitted(
     admitted = []
     for pair in sorted(pairs, key=lambda pair: pair != usual):
         numeric = isinstance(pair[0], float)
-        mixed = numeric != isinstance(pair[1], float)
+        ticks = pair[0] == 0 and pair == usual and pairs[pair] > 1 and len(text_of(pair[1])) == 1
+        mixed = numeric != isinstance(pair[1], float) and not ticks
         # Aye/No may stand beside Yes/No, but -1/1 beside 0/1 means a third value.
         overlaps = pair != usual and set(pair) & set(usual) and (numeric or not is_plain(pair))
         if positive & set(pair) or (
@@ -150,7 +171,8 @@ def _code(levels: Levels, columns: Sequence[Column], positive: set[Value]) -> Co
         isinstance(value, str) for value in levels
     ):
         low, high = orders.pop()
-        return Code("the file's order", (high,), (low,))
+        said = any(low in column.levels and not column.arbitrary for column in columns)
+        return Code("the file's order" if said else GUESSED, (high,), (low,))
     return Code(GUESSED, levels[1:], levels[:1])
 
 

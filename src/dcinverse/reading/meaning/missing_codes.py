@@ -56,7 +56,11 @@ def _apart(levels: np.ndarray, times: np.ndarray, side: int) -> list[float]:
     found: list[float] = []
     for k in range(len(levels) - 1, max(len(levels) - 8, 1), -1):
         value, edge, span = float(levels[k]), levels[k - 1], abs(levels[k - 1] - levels[0])
-        if value * side <= 0 or value == -levels[0] or not _CODE.fullmatch(text_of(value)):
+        # Any number will do as a code, such as 255, if it is far from a scale's well-used end.
+        remote = abs(value - edge) > 5 * span and times[k - 1] >= _WELL_USED and span <= 10
+        if value * side <= 0 or value == -levels[0]:
+            break
+        if not (remote or _CODE.fullmatch(text_of(value))):
             break
         if side < 0 and not (_NEGATIVE_CODE.fullmatch(text_of(value)) or value.is_integer()):
             break
@@ -66,8 +70,9 @@ def _apart(levels: np.ndarray, times: np.ndarray, side: int) -> list[float]:
         far = gap > span and (abs(value) > 9 or times[k] > 1)
         if side < 0 and not _NEGATIVE_CODE.fullmatch(text_of(value)):
             # Such as -1, which is a code only beside a scale that has no other negative values.
+            heap = piled and gap >= max(2, span / 10)
             alone = gap >= 2 or k == len(levels) - 1 or bool(found)
-            clear = alone and edge >= 0 and levels[0] >= 3 and times[k - 1] >= _WELL_USED
+            clear = alone and edge >= 0 and levels[0] >= 3 and (times[k - 1] >= _WELL_USED or heap)
             far = False
         if clear or far:
             found = levels[k:].tolist()
@@ -81,7 +86,7 @@ def _is_bridged(code: float, suspects: dict[Column, list[float]]) -> bool:
         return False
     reaching = sum(
         any(
-            isinstance(value, float) and value not in codes and 0.7 < value / code < 1.3
+            isinstance(value, float) and value not in codes and 0.75 < value / code < 1.3
             for value in column.tally
         )
         for column, codes in suspects.items()

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from dcinverse.base.errors import InputError, listing
@@ -10,15 +10,17 @@ from dcinverse.reading.headings import is_label_heading, is_remark_heading
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.roles import holds_dates
 from dcinverse.reading.options import remedy
-from dcinverse.reading.sense import sense
+from dcinverse.reading.sense import denies, is_non_answer, sense
 from dcinverse.reading.table import ABSENT, PRESENT, Column
-from dcinverse.reading.values import Value, value_of
+from dcinverse.reading.values import Value, text_of, value_of
 
 _ALTERATION = re.compile(
     r"(?<![a-z])(mut(ation|ated|ant)?|amp(lification|lified)?|(hom|het)?(del|loss)|deletion|gain|"
     r"loh|cna|cnv|snv|snp|ins|insertion|indel|fusion|sv|missense|nonsense|nonstop|trunc\w*|"
-    r"frame[_ ]?shift|in[_ ]?frame|splic\w+|multi[_ ]hit)(?![a-z])"
+    r"frame[_ ]?shift|in[_ ]?frame|splic\w+|multi[_ ]hit|mrna|rppa)(?![a-z])"
 )
+# Beside mutations, these are changes of expression and do not mean "no".
+_EXPRESSION = re.compile(r"(up|down|high|low)\b.*")
 
 
 def presence_codes(
@@ -31,7 +33,8 @@ def presence_codes(
     codes = {column: listed for column in columns if column.listed}
     rest = [c for c in columns if c.n_present and not c.listed and not _is_about_rows(c)]
     codes |= _ticks(rest, positive)
-    codes |= _entries([c for c in rest if c not in codes and holds_alterations(c)], rest, positive)
+    codes |= _alterations([column for column in rest if column not in codes], positive)
+    codes |= _own_labels_or_no([column for column in rest if column not in codes], positive)
     for column in _own_labels([c for c in rest if c not in codes], numbers):
         codes[column] = Code("its own label or empty", tuple(column.tally), blank_is_minus=True)
     rest = [column for column in rest if column not in codes]
@@ -43,13 +46,10 @@ def presence_codes(
 
 
 def holds_alterations(column: Column) -> bool:
-    """Whether its words are kinds of mutation, with none for "unaltered"."""
-    words = [word for word in column.tally if isinstance(word, str)]
-    return (
-        2 * sum(bool(_ALTERATION.search(word)) for word in words) > len(column.tally)
-        and all(sense(word) >= 0 for word in words)
-        and not is_remark_heading(column.heading)
-    )
+    """Whether its entries are mostly kinds of mutation."""
+    entries = {value: times for value, times in column.tally.items() if _is_entry(value)}
+    n_known = sum(times for value, times in entries.items() if _ALTERATION.search(text_of(value)))
+    return 2 * n_known > sum(entries.values()) and not is_remark_heading(column.heading)
 
 
 def blank_share(*columns: Column) -> float:
@@ -80,18 +80,59 @@ def _stand_apart(ticked: Sequence[Column], columns: Sequence[Column]) -> bool:
     return not fellows or (len(ticked) > 1 and blank_share(*ticked) > blank_share(*fellows) + 0.1)
 
 
-def _entries(
-    found: Sequence[Column], columns: Sequence[Column], positive: set[Value]
-) -> dict[Column, Code]:
-    if not found or not blank_share(*found):
+def _is_entry(value: Value) -> bool:
+    return not denies(value) or bool(_EXPRESSION.fullmatch(text_of(value)))
+
+
+def _alterations(columns: Sequence[Column], positive: set[Value]) -> dict[Column, Code]:
+    """Where a word such as WT is in use for unaltered, an empty cell is a missing value."""
+    found = list(filter(holds_alterations, columns))
+    times: Counter[Value] = Counter()
+    for column in found:
+        times.update(column.tally)
+    unaltered = tuple(value for value in times if not _is_entry(value))
+    if not found or (len(times) < 3 if unaltered else not blank_share(*found)):
         return {}
-    if 2 * len(found) >= len(columns):  # Among them, a column may hold just V600E.
-        found = [c for c in columns if c in found or (_may_be_entries(c) and blank_share(c) > 0.5)]
-    words = dict.fromkeys(word for column in found for word in column.words)
-    if plus := tuple(word for word in words if word in positive):
-        minus = tuple(word for word in words if word not in positive)
-        return dict.fromkeys(found, Code("as asked", plus, minus, blank_is_minus=True))
-    return dict.fromkeys(found, Code("an entry or empty", blank_is_minus=True, any_entry=True))
+    blank = 10 * sum(times[value] for value in unaltered) < times.total()
+    if 2 * len(found) >= len(columns):  # Among them, a column may hold just V600E, or just WT.
+        found = [c for c in columns if c in found or _is_mostly(c, unaltered, blank)]
+    holders = {value: column for column in found for value in (*column.words, *column.tally)}
+    if plus := tuple(value for value in holders if value in positive):
+        minus = tuple(value for value in holders if value not in positive)
+        return dict.fromkeys(found, Code("as asked", plus, minus, blank_is_minus=blank))
+    _refuse_non_answers(holders)
+    why = "an entry or empty" if blank else "an entry or none"
+    return dict.fromkeys(found, Code(why, (), unaltered, blank_is_minus=blank, any_entry=True))
+
+
+def _is_mostly(column: Column, unaltered: Sequence[Value], blank: bool) -> bool:
+    others = [value for value in column.tally if value not in unaltered]
+    n_unaltered = sum(column.tally.get(value, 0) for value in unaltered)
+    share = n_unaltered / len(column.cells) + blank * blank_share(column)
+    return share > 0.5 and all(isinstance(value, str) and _is_entry(value) for value in others)
+
+
+def _refuse_non_answers(holders: Mapping[Value, Column]) -> None:
+    for value, column in holders.items():
+        if is_non_answer(text_of(value)):
+            text = column.spelling(value)
+            raise InputError(
+                f"column {column.name} holds {text!r} among entries that mean present. If it "
+                f"marks a missing value, give {remedy('missing', text)}."
+            )
+
+
+def _own_labels_or_no(columns: Sequence[Column], positive: set[Value]) -> dict[Column, Code]:
+    """Survey programs may write 0 or "not selected" where others leave the cell empty."""
+    found: dict[Column, Code] = {}
+    for column in columns:
+        if column.n_distinct == 2 and not positive & column.tally.keys():
+            label, no = sorted(column.tally, key=denies)
+            own = isinstance(label, str) and not sense(label) and not is_non_answer(label)
+            if own and denies(no):
+                found[column] = Code(f"its own label or {column.spelling(no)}", (label,), (no,))
+    labels, noes = ({getattr(c, side) for c in found.values()} for side in ("plus", "minus"))
+    return found if len(labels) > 2 and len(noes) == 1 else {}
 
 
 def _may_be_entries(column: Column) -> bool:
@@ -155,6 +196,7 @@ def _unknown_entries(columns: Sequence[Column], warnings: list[str]) -> dict[Col
         )
     if len(words) < 2:
         return {}
+    _refuse_non_answers({word: column for column in found for word in column.words})
     warnings.append(
         f"Most cells are empty, so any entry ({listing(words, 4)}) was taken as present and an "
         "empty cell as absent. If empty cells are missing values instead, name the entries that "

@@ -19,6 +19,7 @@ from dcinverse.reading.headings import (
 from dcinverse.reading.meaning.long_tables import is_maf, mutations, widened
 from dcinverse.reading.meaning.spikes import binned, spike_columns
 from dcinverse.reading.options import ReadOptions, remedy
+from dcinverse.reading.sense import sense
 from dcinverse.reading.table import Column, Table
 
 _INSIST = f"If each row really is a sample, give {remedy('as_is', True)}."
@@ -50,7 +51,7 @@ def _refuse_square(table: Table) -> None:
     if not 3 <= n <= len(table.columns) <= n + 3:
         return
     # Row names, remarks and margins are no part of the matrix.
-    columns = [c for c in table.columns if c.mostly_numbers or (c.heading and not c.n_present)]
+    columns = [c for c in table.columns if c.mostly_numbers or _is_cells(c)]
     labels = [column for column in table.columns[:2] if column.n_distinct == n]
     labels = [c for c in table.columns if c.words and c.n_distinct == n] or labels
     names = table.row_names
@@ -70,7 +71,10 @@ def _refuse_square(table: Table) -> None:
     chance = ((np.unique(values, return_counts=True)[1] / max(values.size, 1)) ** 2).sum()
     mirrored = np.allclose(corner[both], corner.T[both]) and chance ** (both.sum() / 2) < 1e-4
     loopless = values.size and not diagonal.any() and (values == 0).mean() ** len(corner) < 1e-5
-    if not (same_names or mirrored or loopless):
+    halves = [np.nan_to_num(half) for half in (np.tril(corner, -1), np.triu(corner, 1))]
+    fewer, more = sorted(map(np.count_nonzero, halves))
+    triangular = not fewer and more > 14
+    if not (same_names or mirrored or loopless or triangular):
         return
     if (
         (values % 1).any()
@@ -92,6 +96,11 @@ def _refuse_square(table: Table) -> None:
         f"this {n:,} × {n:,} table looks like a network (an adjacency matrix), not samples. "
         f"dcinverse infers a network from observations of its nodes, one in each row. {_INSIST}"
     )
+
+
+def _is_cells(column: Column) -> bool:
+    """Whether a named column is empty, or holds words such as TRUE and FALSE."""
+    return bool(column.heading) and all(map(sense, column.tally))
 
 
 def _key(name: str) -> str:
@@ -174,7 +183,8 @@ def _values_if_long(
         and _n_pairs(second, cells) > second.max() + 1
     ]
     n_binary = sum(column.n_distinct == 2 for column in free)
-    if len(free) > 1 and not ((named or worded) and len(free) <= 4 and n_binary <= 1):
+    most = 1 + (_named(sample, variable) == 2 and any(is_value_heading(c.heading) for c in free))
+    if len(free) > 1 and not ((named or worded) and len(free) <= 4 and n_binary <= most):
         return None
     # Unless headings say so, a few columns that describe the samples are the variables themselves.
     if not (named or worded or free) or (not named and len(columns) - len(free) > 6):

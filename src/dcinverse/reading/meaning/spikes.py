@@ -14,21 +14,23 @@ from dcinverse.reading.meaning.long_tables import long_columns
 from dcinverse.reading.options import ReadOptions, remedy
 from dcinverse.reading.table import ABSENT, PRESENT, Column, Table, check_size
 
+_NUMBERED = r"s?( ?(id|no|number|index))?"
 _TIME = re.compile(
-    r"(spike ?)?(times?|t|ts|time ?stamps?|seconds?)( in)? ?(?P<unit>[mu]?s\w*|milli\w+)?"
+    r"(spike ?)?(times?|t|ts|time ?stamps?|seconds?)( in)? ?([muμ]?s\w*|(milli|micro)\w+)?"
 )
-_UNIT = re.compile(
-    r"(spike )?(unit|neuron|cell|cluster|channel|electrode)s?( ?(id|no|number|index))?"
-)
-_TRIAL = re.compile(r"(trial|sweep|repeat|repetition|epoch|session)s?( ?(id|no|number|index))?")
-_SECONDS = {"ms": 1e-3, "mi": 1e-3, "us": 1e-6}
+_UNIT = re.compile(rf"(spike )?(unit|neuron|cell|cluster){_NUMBERED}")
+_CHANNEL = re.compile(rf"(spike )?(channel|electrode){_NUMBERED}")
+_TRIAL = re.compile(rf"(trial|sweep|repeat|repetition|epoch|session){_NUMBERED}")
+_SECONDS = {r"ms(ecs?)?|millis\w*": 1e-3, r"[uμ]s(ecs?)?|micros\w*": 1e-6}
+# Units that fire less often than this, in Hz, suggest that the times are not in seconds.
+_SLOWEST = 0.02
 # A time on the edge of a bin belongs to the later one, however the division rounds.
 _SLACK = 1e-9
 
 
 def spike_columns(table: Table) -> tuple[Column, Column] | None:
     """The columns of times and of units, by heading or, if there are just two, by value."""
-    times, units = (_headed(table, pattern) for pattern in (_TIME, _UNIT))
+    times, units = _headed(table, _TIME), _headed(table, _UNIT) or _headed(table, _CHANNEL)
     if times and units and times.mostly_numbers:
         return times, units
     filled = [column for column in table.columns[:4] if column.n_present]
@@ -76,7 +78,7 @@ def binned(table: Table, options: ReadOptions, numbered: bool) -> Table:
             for j, name in enumerate(names)
         ],
         notes=(*notes, *table.notes),
-        warnings=(*table.warnings, *_long_silence(fired, options.bin)),
+        warnings=(*table.warnings, *_silence(fired, options.bin)),
         consumed={column.name: roles.get(column, "") for column in table.columns},
         ordered=True,
     )
@@ -100,14 +102,14 @@ def _seconds(clock: Column, table: Table, width: float) -> Floats:
     times = clock.numbers()
     if (bad := ~np.isfinite(times)).any():
         raise InputError(f"{table.place(clock, int(bad.argmax()))} must be the time of a spike.")
-    match = _TIME.fullmatch(plain_heading(clock.heading))
-    unit = (match["unit"] or "") if match else ""
-    if unit[:2] not in _SECONDS and width < 1 and not (times % 1).any():
+    heading = plain_heading(clock.heading)
+    scales = [s for unit, s in _SECONDS.items() if re.search(rf"(\b|times?)({unit})$", heading)]
+    if not scales and width < 1 and not (times % 1).any():
         raise InputError(
             f"the times in column {clock.name} are whole numbers, so they are hardly seconds. "
             f"Give the bin in their unit, such as samples, as in {remedy('bin', 600)}."
         )
-    return times * _SECONDS.get(unit[:2], 1.0)
+    return times * scales[0] if scales else times
 
 
 def _headed(table: Table, pattern: re.Pattern[str]) -> Column | None:
@@ -123,7 +125,12 @@ def _overlap(times: Floats, trials: np.ndarray, n_trials: int) -> bool:
     return bool((starts[order][1:] < ends[order][:-1]).any())
 
 
-def _long_silence(fired: np.ndarray, width: float) -> list[str]:
+def _silence(fired: np.ndarray, width: float) -> list[str]:
+    if width < 1 and (rate := np.count_nonzero(fired) / fired.size / width) < _SLOWEST:
+        return [
+            f"A unit fires once in {1 / rate:,.0f} s on average. If the times are not seconds, "
+            "head their column time_ms, or give the bin in their unit."
+        ]
     active = np.flatnonzero(fired.any(axis=0))
     gaps = np.diff(active, prepend=-1) - 1
     if (longest := int(gaps.max())) < max(0.1, 20 / len(active)) * fired.shape[1]:
