@@ -15,19 +15,22 @@ from dcinverse.base.atomic import atomic_path
 from dcinverse.base.errors import InputError
 from dcinverse.version import __version__
 
-FORMAT_VERSION = 1
+# A file has the lowest version that can hold it. Version 2 added ratings and categories.
+FORMAT_VERSION = 2
 # A new version of one of these can change the numbers.
 _LIBRARIES = ("numpy", "scipy", "numba")
 
 
 @contextmanager
-def create(path: Path, kind: str, parameters: Mapping[str, Any]) -> Iterator[h5py.File]:
+def create(
+    path: Path, kind: str, parameters: Mapping[str, Any], format_version: int = 1
+) -> Iterator[h5py.File]:
     """Yield a new file, which appears at `path` only if the block succeeds."""
     # Built in memory, because the HDF5 library can crash when a disk fills up under it.
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs["kind"] = kind
-        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["format_version"] = format_version
         file.attrs["package_version"] = __version__
         for library, version in installed_libraries().items():
             file.attrs[f"{library}_version"] = version

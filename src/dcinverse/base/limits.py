@@ -8,6 +8,8 @@ MAX_SPINS = 10_000
 # Samples × variables. Each takes a byte, and up to three while it is being read.
 MAX_DATA_VALUES = 2_000_000_000
 MAX_UNPACKED_BYTES = 16_000_000_000
+# Of a rating or a category.
+MAX_LEVELS = 32
 
 # Up to this size, summing over all states is quick enough to do without being asked.
 MAX_LISTED_SPINS = 20

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +23,8 @@ Spins = NDArray[np.int8]
 @dataclass(frozen=True, eq=False, init=False)
 class Ising:
     """A model: symmetric `couplings` J with a zero diagonal, and `fields` h."""
+
+    scale: ClassVar[str] = "binary"
 
     couplings: Floats
     fields: Floats

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from dcinverse.base.categorical import Model, binary
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.base.model import Ising, Spins
 
@@ -14,16 +15,21 @@ class Named(Protocol):
     """A model with its variables' names, such as a `Fit`."""
 
     @property
-    def model(self) -> Ising: ...
+    def model(self) -> Model: ...
     @property
     def names(self) -> tuple[str, ...]: ...
 
 
 def model_and_names(model: Any) -> tuple[Ising, Sequence[str] | None]:
+    found, names = any_model_and_names(model)
+    return binary(found, "this"), names
+
+
+def any_model_and_names(model: Any) -> tuple[Model, Sequence[str] | None]:
     """From a model, which has no names, or from a fit."""
-    if isinstance(model, Ising):
+    if isinstance(model, Model):
         return model, None
-    if isinstance(getattr(model, "model", None), Ising) and hasattr(model, "names"):
+    if isinstance(getattr(model, "model", None), Model) and hasattr(model, "names"):
         return model.model, model.names
     raise InputError(f"expected an Ising model, such as fit.model, not {type(model).__name__}.")
 
@@ -38,18 +44,25 @@ def conditioned(model: Ising, held: Spins) -> Ising:
 def held_spins(given: Mapping[Any, Any] | None, n_spins: int, names: Sequence[str] | None) -> Spins:
     """±1 for each variable that is `given`, by its name or its index from 0, and 0 for the rest."""
     held = np.zeros(n_spins, np.int8)
-    if given is None:
-        return held
-    if not hasattr(given, "items"):
-        raise InputError(f"given must map variables to values, as in {{0: 1}}, not {given!r}.")
-    for key, value in given.items():
-        spin = _place(key, n_spins, names)
+    for spin, (key, value) in given_places(given, n_spins, names).items():
         if not isinstance(value, Real | np.bool_) or value not in (-1, 0, 1):
             raise InputError(f"{key!r} can be held at 1, or at -1 or 0, but not at {value!r}.")
-        if held[spin]:
-            raise InputError(f"{key!r} is given twice, by its name and by its index.")
         held[spin] = 1 if value == 1 else -1
     return held
+
+
+def given_places(
+    given: Mapping[Any, Any] | None, n_spins: int, names: Sequence[str] | None
+) -> dict[int, tuple[Any, Any]]:
+    """The key and the value that were `given`, by the variable's index."""
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f"given must map variables to values, as in {{0: 1}}, not {given!r}.")
+    places = {}
+    for key, value in () if given is None else given.items():
+        if (place := _place(key, n_spins, names)) in places:
+            raise InputError(f"{key!r} is given twice, by its name and by its index.")
+        places[place] = key, value
+    return places
 
 
 def _place(key: Any, n_spins: int, names: Sequence[str] | None) -> int:

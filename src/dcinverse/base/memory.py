@@ -1,0 +1,23 @@
+"""How much memory this process may use."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+# Where the system does not say.
+_ASSUMED = 16 * 2**30
+
+
+def memory_limit() -> int:
+    """In bytes: the least of the machine's memory, a container's or job's share, and `ulimit`."""
+    limits = []
+    with suppress(AttributeError, ValueError, OSError, ImportError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        group = Path(Path("/proc/self/cgroup").read_text().split("::")[-1].strip())
+        for folder in (group, *group.parents):
+            with suppress(ValueError, OSError):
+                limits.append(int(Path(f"/sys/fs/cgroup{folder}/memory.max").read_text()))
+    return min((limit for limit in limits if limit > 0), default=_ASSUMED)
