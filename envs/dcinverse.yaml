@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   - python >=3.11
+  - biopython >=1.85
   - h5py >=3.11
   - jinja2 >=3.1
   - matplotlib-base >=3.9

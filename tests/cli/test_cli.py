@@ -72,7 +72,9 @@ def test_the_flag_that_a_message_names_reaches_the_reader(option, run, monkeypat
         raise dci.InputError(repr(ReadOptions(**options)))
 
     monkeypatch.setattr(fitting, "fit", stop)
-    for value in [True, False] if option.type == bool | None else [2]:
+    for value in (
+        [True, False] if option.type == bool | None else [{"scale": "ordinal"}.get(option.name, 2)]
+    ):
         flag = shlex.split(remedy(option.name, value).partition(" (")[0])
         expected = ReadOptions(**{option.name: value})
         assert run("fit", "x", "-o", "out", *flag) == (1, "", f"Error: {expected!r}\n")

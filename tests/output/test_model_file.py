@@ -77,7 +77,7 @@ def test_a_damaged_file_is_named(damage, tmp_path):
 def test_a_file_from_a_later_version_asks_for_an_upgrade(tmp_path):
     fits.three_spins().save(tmp_path / "m.h5")
     with h5py.File(tmp_path / "m.h5", "r+") as file:
-        file.attrs["format_version"] += 1
+        file.attrs["format_version"] = 99
     with pytest.raises(dci.InputError, match="Upgrade"):
         dci.load(tmp_path / "m.h5")
 

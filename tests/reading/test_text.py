@@ -145,7 +145,7 @@ def test_missing_values_in_every_spelling_and_in_the_first_row():
         ([*lines(), "1,-1,1,1"], {"missing": -1}),
         ([*lines(), "1,99,1,1"], {"missing": "99"}),
         ([*lines("n", "y"), "y,maybe,n,n"], {"missing": "maybe"}),
-        ([*lines(), "2,0,3,1", "0,2,0,4", "0,0,0,2"], {"threshold": 0}),
+        ([*lines(), "2,0,3,1", "0,2,0,4", "0,0,0,2"], {"scale": "ordinal"}),
         ([f"{row},{1 + i % 2}" for i, row in enumerate(lines())], {"drop": "s5"}),
         ([f"{row},{20 + i % 7}" for i, row in enumerate(lines())], {"drop": "s5"}),
         ([HEADER, *lines("", "x")], {"positive": "x"}),
@@ -189,7 +189,6 @@ def test_a_long_file_is_the_same_by_the_short_way_and_the_long(label):
         (text(lines(sep=""))[:-3], "line 30 has 2 values.*truncated"),
         (gzip.compress(CLEAN.encode())[:-20], "truncated"),
         (bytes(range(256)) * 4, "neither text nor"),
-        (">a\nACGT\n>b\nACGA\n", "FASTA"),
     ],
 )
 def test_empty_truncated_and_foreign_files(content, message):

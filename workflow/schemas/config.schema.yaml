@@ -211,6 +211,8 @@ $defs:
       drop: {description: "Leave out these columns, given in the same way."}
       counts: {description: "The column that says how many times each row was observed."}
       missing: {description: "Codes for a missing value, besides empty, NA and ?."}
+      scale: {description: "ordinal for ratings, or categorical; by default binary, unless the file is an alignment.", enum: [binary, ordinal, categorical]}
+      levels: {description: "For ratings in words: their order, from low to high."}
       threshold: {description: "Values above this become +1, the rest -1: a number, or each column's 'median' or 'mean'."}
       positive: {description: "The value, or values, that become +1."}
       min_count: {description: "Leave out variables whose rarer value occurs less often.", type: integer}

@@ -60,7 +60,8 @@ def compare(
         result.write_results(output, command=context.obj)
         for label, answer in result.answers.items():
             say(answer, label.capitalize())
-        say(f"{output / 'report.html'}, beside the differences for x = 0/1", "Report", "green")
+        label = result.convention().label
+        say(f"{output / 'report.html'}, beside the differences for {label}", "Report", "green")
 
 
 def analyse(
@@ -119,14 +120,17 @@ def analyse(
             say(listing(folder / file for file in ANALYSES[name].files), "Wrote", "green")
 
 
-def held_values(words: list[str]) -> dict[str, int]:
+def held_values(words: list[str], scale: str) -> dict[str, int | str]:
     """From the words of `sample --given`."""
-    held: dict[str, int] = {}
+    held: dict[str, int | str] = {}
     for word in words:
         name, _, value = word.rpartition("=")
-        if not name or value not in ("1", "+1", "0", "-1"):
+        if scale != "binary":
+            if not name:
+                raise InputError(f"--given takes NAME=VALUE, not {word!r}.")
+        elif not name or value not in ("1", "+1", "0", "-1"):
             raise InputError(f"--given takes NAME=1, or NAME=0 or NAME=-1, not {word!r}.")
         if name in held:
             raise InputError(f"--given names {name!r} twice.")
-        held[name] = int(value)
+        held[name] = int(value) if scale == "binary" else value
     return held

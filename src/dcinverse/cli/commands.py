@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dcinverse.base.conventions import find_convention
+from dcinverse.base.conventions import convention_on, find_convention
 from dcinverse.base.errors import DcinverseWarning
 from dcinverse.base.text import counted
 from dcinverse.cli.analyses import Communities, analyse, compare, held_values
@@ -24,7 +24,7 @@ DataFile = Annotated[
     typer.Argument(
         metavar="FILE",
         help="Text, a spreadsheet, SPSS, Stata, SAS, R, Parquet, Feather, NumPy, MATLAB, HDF5, "
-        "NWB or a Kilosort folder; - for stdin.",
+        "NWB, a Kilosort folder or an alignment; - for stdin.",
     ),
 ]
 
@@ -93,21 +93,24 @@ def fit(
     Examples:
       dcinverse fit answers.csv -o results
       dcinverse fit ratings.xlsx -o results --threshold 2 --drop age
+      dcinverse fit ratings.xlsx -o results --scale ordinal
+      dcinverse fit family.fasta -o results --structure protein.pdb
       dcinverse fit spikes.mat -o results --method ml --convention 01
       cat votes.txt | dcinverse fit - -o results
     """  # noqa: E501 (the help wraps this to the terminal)
     with plain_endings():
         description = find_method(method).description
-        label = find_convention(convention).label
+        chosen = find_convention(convention)
 
         from dcinverse.assessment.verdict import verdict
         from dcinverse.fitting.fit import fit as fit_data
         from dcinverse.fitting.result import record_of
-        from dcinverse.output.results import FILES, write_results
+        from dcinverse.output.family_tables import finding
+        from dcinverse.output.results import FAMILY_FILES, FILES, write_results
         from dcinverse.output.tables import edge_pairs
 
         for source in filter(None, (Path(data), communities)):
-            protect(source, [output / name for name in FILES])
+            protect(source, [output / name for name in FILES + FAMILY_FILES])
         check_writable(output, FILES)
         with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
             result = fit_data(data, method, **given_options(flags))
@@ -125,6 +128,11 @@ def fit(
         )
         kind = "untested edge" if result.supported is None else "supported edge"
         edges = counted(len(edge_pairs(record)[0]), kind)
+        if record.family:
+            say(finding(record), "Result")
+            say(f"{output / 'report.html'}, beside contacts.csv", "Report", "green")
+            return
+        label = convention_on(result.model.scale, chosen).label
         say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
         say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
 
@@ -141,11 +149,12 @@ def inspect(data: DataFile, **flags: Any) -> None:
     with plain_endings():
         from dcinverse.reading.options import ReadOptions
         from dcinverse.reading.reader import read
-        from dcinverse.reading.record import HEADINGS, shown_rows
+        from dcinverse.reading.record import headings_of, shown_rows
 
         dataset = read(data, ReadOptions(**given_options(flags)))
         if dataset.record:
-            show_table(HEADINGS, shown_rows(dataset.record), numeric=("share of +1", "missing"))
+            rows = shown_rows(dataset.record)
+            show_table(headings_of(dataset.record), rows, numeric=("share of +1", "missing"))
         say(dataset.summary)
         for warning in dataset.warnings:
             warn(warning)
@@ -173,10 +182,10 @@ def sample(
     ] = "pm1",
     given: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=1|0", help="Hold a variable fixed; repeat this for more."),
+        typer.Option(metavar="NAME=VALUE", help="Hold a variable fixed; repeat this for more."),
     ] = None,
 ) -> None:
-    """Draw synthetic data from a fitted model, as CSV.
+    """Draw synthetic data from a fitted model, as CSV or, for an alignment, as FASTA.
 
     Examples:
       dcinverse sample results/model.h5 -n 1000 > synthetic.csv
@@ -187,7 +196,12 @@ def sample(
 
         from dcinverse.assessment.verdict import verdict
         from dcinverse.output.model_file import load
-        from dcinverse.output.sample_file import destination, write_samples
+        from dcinverse.output.sample_file import (
+            destination,
+            write_levels,
+            write_samples,
+            write_sequences,
+        )
         from dcinverse.statistics import sampling
 
         result = load(model)
@@ -200,11 +214,17 @@ def sample(
                 seed=seed,
                 thin=thin,
                 burn_in=burn_in,
-                given=held_values(given or []),
+                given=held_values(given or [], result.model.scale),
             )
-            write_samples(stream, spins, result.names, chosen)
+            if result.family:
+                write_sequences(stream, spins)
+            elif result.model.scale != "binary":
+                write_levels(stream, spins, result.names)
+            else:
+                write_samples(stream, spins, result.names, chosen)
         if verdict(result.goodness) == "poor":
-            remedy = "" if result.method == "ml" else " A fit with --method ml aims to match them."
+            mendable = result.method != "ml" and result.model.scale == "binary"
+            remedy = "" if not mendable else " A fit with --method ml aims to match them."
             warn(f"This model, and so its samples, match the data's statistics poorly.{remedy}")
 
 

@@ -15,13 +15,21 @@ METHOD_OPTIONS: dict[str, tuple[Any, str]] = {
     "fdr": (float | None, "The share of false edges to allow among those listed; 0.05 by default."),
     "calibrate": (bool | None, "For auto: adjust the model until its samples match the data."),
     "graph": (str | None, "A file of pairs of names, one pair a line: fit only these couplings."),
+    "structure": (str | None, "For an alignment: a PDB or mmCIF file to check the contacts by."),
     "penalty": (str | None, "For pl: l1 or l2."),
     "strength": (float | str | None, "For pl's penalty: a number, or cv or ebic to choose one."),
     "tolerance": (float | None, "For pl: the gradient at which to stop."),
     "effort": (float | None, "For ml on many variables: scales how long it may sample."),
 }
 
-_METAVARS = {"graph": "FILE", "variable": "NAME", "threshold": "VALUE", "bin": "SECONDS"}
+_METAVARS = {
+    "graph": "FILE",
+    "structure": "FILE",
+    "variable": "NAME",
+    "threshold": "VALUE",
+    "bin": "SECONDS",
+}
+_METAVARS |= {"scale": "ordinal|categorical"}
 _METAVARS |= dict.fromkeys(("counts", "cluster", "sampling_weights", "group"), "COLUMN")
 # What Typer is to parse, where it has no form for the option's own type.
 _PARSED_AS: dict[Any, Any] = {
@@ -58,6 +66,7 @@ def _options() -> Iterator[tuple[str, Any, str, str]]:
     for option in fields(ReadOptions):
         kind = tuple[str, ...] if option.name == "covariates" else option.type
         panel = "The study's design" if option.name in PER_ROW else "Reading (if a message asks)"
+        panel = "Fitting" if option.name in ("scale", "levels") else panel
         yield option.name, kind, option.metadata["help"], panel
 
 

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dcinverse.analysis.partition.log_partition import log_partition
-from dcinverse.base.conventions import SPINS, ZERO_ONE
+from dcinverse.base.categorical import binary
+from dcinverse.base.conventions import SPINS, ZERO_ONE, convention_on
 from dcinverse.base.errors import DcinverseWarning, InputError, listing
 from dcinverse.fitting import answers
 from dcinverse.fitting.fit import fit as fit_data
@@ -24,7 +25,11 @@ from dcinverse.output.tables import Table
 
 def centrality(fit: Fit, folder: Path, communities: Any = None) -> str:
     frame = fit.centrality(communities)
-    write_table(folder / "centrality.csv", frame.reset_index().to_dict("list"), ZERO_ONE)
+    write_table(
+        folder / "centrality.csv",
+        frame.reset_index().to_dict("list"),
+        convention_on(fit.model.scale, ZERO_ONE),
+    )
     for kind in ("centrality", "network"):
         _save(fit.plot(kind, UNSHOWN, communities=communities), folder / f"{kind}.png")
     return f"The greatest strengths are those of {listing(frame['strength'].nlargest(3).index)}."
@@ -41,7 +46,7 @@ def stability(
 
 
 def information(fit: Fit, folder: Path, data: Any, seed: int = 0, effort: float = 1.0) -> str:
-    found = log_partition(fit.model, seed=seed, effort=effort)
+    found = log_partition(binary(fit.model, "information"), seed=seed, effort=effort)
     rows: list[tuple[str, float, Any]] = [
         ("log_z", found.value, found.error),
         ("entropy_bits", found.entropy_bits, found.entropy_error / np.log(2)),

@@ -11,6 +11,7 @@ from dcinverse.analysis.comparison.findings import run_tests
 from dcinverse.analysis.comparison.rows import GroupedRows
 from dcinverse.analysis.requests import positive_number
 from dcinverse.base.blas import blas_threads_for
+from dcinverse.base.categorical import Categories
 from dcinverse.base.errors import DcinverseWarning, InputError, listing, suggestion, whole_number
 from dcinverse.base.model import Booleans, Floats, Samples, Spins
 from dcinverse.base.text import counted
@@ -18,6 +19,7 @@ from dcinverse.fitting.comparison import Comparison
 from dcinverse.fitting.groups import read_groups
 from dcinverse.fitting.missing import complete
 from dcinverse.fitting.screening import looks_ordered, unique_names
+from dcinverse.inference.potts.filling import filled_in
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.options import ReadOptions, remedy
 
@@ -53,6 +55,8 @@ def compare(
         raise InputError(f"ordered must be True or False, not {ordered!r}.")
     dataset = read_groups(data, {**options, "group": group})
     assert dataset.groups is not None
+    if dataset.scale == "categorical":
+        raise InputError("compare is for binary data and ratings, whose couplings have a sign.")
     labels, (names, notes) = dataset.groups.labels, unique_names(dataset.names)
     rows = _rows_of(dataset, dataset.ordered if ordered is None else ordered)
     rows, names, more = _screened(rows, names, labels)
@@ -73,6 +77,7 @@ def compare(
         warnings=tuple(notes),
         source=os.fspath(data) if isinstance(data, str | os.PathLike) else None,
         tests=tests,
+        scale=dataset.scale,
     )
 
 
@@ -104,7 +109,9 @@ def _rows_of(dataset: Dataset, ordered: bool) -> GroupedRows:
             clusters[groups == code] = clusters.max() + 1 + stretches
     covariates = None if dataset.covariates is None else dataset.covariates.values[kept]
     weights = None if weights is None else weights[kept]
-    return GroupedRows(samples.spins[kept], groups, clusters, weights, covariates)
+    return GroupedRows(
+        samples.spins[kept], groups, clusters, weights, covariates, dataset.scale == "ordinal"
+    )
 
 
 def _check_size(n_rows: float, n_spins: int, n_groups: int) -> None:
@@ -167,7 +174,8 @@ def _screened(
 
 
 def _varies(spins: Spins) -> Booleans:
-    return np.asarray((spins > 0).any(axis=0) & (spins < 0).any(axis=0))
+    highest = spins.max(axis=0, where=spins != 0, initial=-1)
+    return np.asarray(((spins != 0) & (spins < highest)).any(axis=0))
 
 
 def _completed(rows: GroupedRows) -> tuple[GroupedRows, GroupedRows, list[Floats | None]]:
@@ -176,12 +184,22 @@ def _completed(rows: GroupedRows) -> tuple[GroupedRows, GroupedRows, list[Floats
     if rows.spins.all():
         return rows, rows, inflations
     members = np.where(rows.groups[:, None] == np.arange(1, rows.n_groups), 1, -1).astype(np.int8)
-    alike = complete(Samples(np.hstack([rows.spins, members]))).samples.spins
+    fill = _filled_ratings if rows.rated else _filled_spins
+    alike = fill(np.hstack([rows.spins, (members + 3) // 2 if rows.rated else members]))
     apart = rows.spins.copy()
     for code in range(rows.n_groups):
         if not (spins := rows.spins[rows.groups == code]).all():
-            apart[rows.groups == code] = complete(Samples(spins)).samples.spins
+            apart[rows.groups == code] = fill(spins)
             seen = (spins != 0).astype(np.float64)
             paired = np.maximum(seen.T @ seen, 1) / len(seen)
             inflations[code] = 1 / paired + 1 - paired
     return replace(rows, spins=alike[:, : apart.shape[1]]), replace(rows, spins=apart), inflations
+
+
+def _filled_spins(spins: Spins) -> Spins:
+    return complete(Samples(spins)).samples.spins
+
+
+def _filled_ratings(places: Spins) -> Spins:
+    levels = tuple(tuple(map(str, range(top))) for top in places.max(axis=0))
+    return filled_in(Categories(places - 1, levels, "ordinal")) + 1

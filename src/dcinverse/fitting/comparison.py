@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dcinverse.analysis.comparison.findings import Findings
-from dcinverse.base.conventions import ZERO_ONE, find_convention
+from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import InputError, listing, suggestion
 from dcinverse.base.text import counted, shortened
 from dcinverse.fitting.analyses import COMPARISON_FILES
@@ -29,22 +29,23 @@ class Comparison(Findings):
 
     Each table has a row for each pair of groups, smallest p-value first. A `difference` is the
     second group's value less the first's, from `low` to `high` with 95% confidence. It is called
-    `different` if its `q_value` is at most `fdr`. Values are 0/1 weights by default.
+    `different` if its `q_value` is at most `fdr`. Values are 0/1 weights by default, or the
+    couplings θ of ratings.
     """
 
     def edges_frame(self, *, convention: str = "01") -> "pd.DataFrame":
         """The difference in the coupling of every pair of variables."""
-        chosen = find_convention(convention)
+        chosen = self.convention(find_convention(convention))
         return frame_of(difference_table(self, chosen), chosen)
 
     def variables_frame(self, *, convention: str = "01") -> "pd.DataFrame":
         """The difference in each variable's strength."""
-        chosen = find_convention(convention)
+        chosen = self.convention(find_convention(convention))
         return frame_of(strength_table(self, chosen, overall=False), chosen)
 
     def strength_frame(self, *, convention: str = "01") -> "pd.DataFrame":
         """The difference in the strength of the whole network."""
-        chosen = find_convention(convention)
+        chosen = self.convention(find_convention(convention))
         return frame_of(strength_table(self, chosen, overall=True), chosen)
 
     def plot(self, group: Any = None, ax: "Axes | None" = None) -> "Axes":
@@ -62,7 +63,7 @@ class Comparison(Findings):
             draw_network(axes, overviews[self.groups.index(str(group))], placed_as=shared)
             set_caption(axes, shortened(str(group), 30))
             return axes
-        rows = rows_of(difference_table(self, ZERO_ONE))[:_ROWS_PLOTTED]
+        rows = rows_of(difference_table(self, self.convention()))[:_ROWS_PLOTTED]
         labels = [f"{shortened(row['source'], 8)} – {shortened(row['target'], 8)}" for row in rows]
         first, second = (shortened(label, 12) for label in self.groups[:2])
         direction = f"{second} less {first}"
@@ -72,7 +73,7 @@ class Comparison(Findings):
         axes = canvas(ax, 6.5, height_for(len(rows)))
         colours = ["black" if row["different"] else "white" for row in rows]
         draw_intervals(axes, rows, "difference", labels, colours)
-        note = f"{direction} ({ZERO_ONE.label}); filled if q ≤ {self.fdr:g}"
+        note = f"{direction} ({self.convention().label}); filled if q ≤ {self.fdr:g}"
         set_caption(axes, "The clearest differences, with 95% intervals", note)
         return axes
 
@@ -86,7 +87,9 @@ class Comparison(Findings):
     @property
     def answers(self) -> dict[str, str]:
         """The three main findings, in words."""
-        edges = [row for row in rows_of(difference_table(self, ZERO_ONE)) if row["different"]]
+        edges = [
+            row for row in rows_of(difference_table(self, self.convention())) if row["different"]
+        ]
         pairs = listing(dict.fromkeys(f"{row['source']}–{row['target']}" for row in edges), 4)
         return {
             "any difference": f"p {p_text(self.p_value)}",

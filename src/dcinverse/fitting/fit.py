@@ -16,6 +16,7 @@ from dcinverse.fitting.screening import Constants, after_fit
 from dcinverse.fitting.training import Training
 from dcinverse.inference.dispatch import check_request, infer
 from dcinverse.inference.support import FDR, checked_fdr
+from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.graph import adjacency
 from dcinverse.reading.reader import read
 
@@ -31,6 +32,7 @@ def fit(
     ordered: bool | None = None,
     graph: Any = None,
     fdr: float | None = None,
+    structure: Any = None,
     **options: Any,
 ) -> Fit:
     """Infer the couplings and fields of an Ising model.
@@ -46,13 +48,45 @@ def fit(
     are a survey's weights, and `covariates` shift the fields. Each names columns, or holds a value
     for each row.
 
+    `scale="ordinal"` fits ratings, and `scale="categorical"` a Potts model. An alignment of
+    sequences needs neither, and its contacts can be checked against a PDB file, `structure`.
+
     Other `options` go to the reader (`columns`, `drop`, `counts`, `missing`, `threshold`,
     `transpose` and the rest of docs/data.md) or to the method.
     """
     given = {"weights": weights, "ordered": ordered, "graph": graph, "fdr": fdr, **options}
+    given["structure"] = structure
     fdr = checked_fdr(FDR if fdr is None else fdr)
     read_options, method_options = sort_options(method, given)
     dataset = read(data, read_options, weights)
+    if structure is not None and not dataset.alphabet:
+        raise InputError(
+            "a structure goes with an alignment of sequences, and these data are none."
+        )
+    if dataset.scale == "binary":
+        parts = _parts_of_fit(dataset, method, method_options, ordered, graph, fdr)
+    else:
+        # Its compiled kernels and Biopython are slow to import.
+        from dcinverse.fitting.levels import parts_of_fit
+
+        parts = parts_of_fit(dataset, method, given)
+    for note in parts["warnings"]:
+        warnings.warn(note, DcinverseWarning, stacklevel=2)
+    source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
+    return Fit(
+        **parts, method=method, options=recorded(given), source=source, reading=dataset.record
+    )
+
+
+def _parts_of_fit(
+    dataset: Dataset,
+    method: str,
+    method_options: dict[str, Any],
+    ordered: bool | None,
+    graph: Any,
+    fdr: float,
+) -> dict[str, Any]:
+    """The fields of a `Fit` of binary data."""
     if dataset.covariates is not None and method != "auto":
         raise InputError(f"the method {method!r} takes no covariates. Use 'auto'.")
     if ordered is None and dataset.ordered:
@@ -68,8 +102,6 @@ def fit(
         raise NoPhysicalSolution(" ".join([str(error), *ready.warnings()])) from None
     told = [*ready.caveats, *estimate.caveats]
     notes = ready.warnings(*estimate.caveats, *after_fit(estimate.model, told, method))
-    for note in notes:
-        warnings.warn(note, DcinverseWarning, stacklevel=2)
 
     # Refits are never sampled from, so they skip what only sampling needs.
     method_options |= {"calibrate": False} if "calibrate" in options_of(method) else {}
@@ -78,22 +110,18 @@ def fit(
     effects = None
     if estimate.effects is not None and dataset.covariates is not None:
         effects = constants.restored_to_effects(estimate.effects, dataset.covariates.names)
-    return Fit(
-        model=constants.restored_to(estimate.model),
-        names=ready.names,
-        method=method,
-        n_samples=constants.n_samples,
-        summary=ready.summary,
-        options=recorded(given),
-        details=estimate.details,
-        warnings=notes,
-        _find_uncertainty=partial(_uncertainty, method, estimate, training, constants, fdr),
-        _find_goodness=partial(_goodness, estimate, training),
-        source=os.fspath(data) if isinstance(data, str | os.PathLike) else None,
-        reading=dataset.record,
-        effects=effects,
-        _training=training,
-    )
+    return {
+        "model": constants.restored_to(estimate.model),
+        "names": ready.names,
+        "n_samples": constants.n_samples,
+        "summary": ready.summary,
+        "details": estimate.details,
+        "warnings": notes,
+        "_find_uncertainty": partial(_uncertainty, method, estimate, training, constants, fdr),
+        "_find_goodness": partial(_goodness, estimate, training),
+        "effects": effects,
+        "_training": training,
+    }
 
 
 def _uncertainty(

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dcinverse.analysis.communities import Communities
+from dcinverse.analysis.family import Family
 from dcinverse.analysis.requests import positive_number
-from dcinverse.base.conventions import find_convention
+from dcinverse.base.categorical import Model, binary
+from dcinverse.base.conventions import Convention, convention_on, find_convention
 from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
 from dcinverse.base.model import Effects, Ising
 from dcinverse.fitting.community_file import communities_of
@@ -41,7 +43,7 @@ class Questions:
     path of a table with a name and a label on each line.
     """
 
-    model: Ising
+    model: Model
     names: tuple[str, ...]
     n_samples: float | None
     source: str | None
@@ -50,6 +52,7 @@ class Questions:
     effects: Effects | None
     _training: Training | None
     _stored: Record | None
+    _family: Family | None
 
     def _record(self, *, with_goodness: bool = False) -> Record:
         raise NotImplementedError
@@ -72,7 +75,7 @@ class Questions:
         Each has the ends of its 95% interval beside it, as in `strength_low` and `strength_high`.
         The sums are of 0/1 weights, as in bootnet and qgraph, unless `convention="pm1"`.
         """
-        chosen = find_convention(convention)
+        chosen = self._convention(convention)
         record = replace(self._grouped(communities), predictability=self._predictability)
         frame = frame_of(node_table(record, chosen), chosen).set_index("name")
         if communities is None:
@@ -85,6 +88,8 @@ class Questions:
         from dcinverse.fitting.answers import Stability
 
         refits, seed = whole_number(refits, "refits", 1), whole_number(seed, "seed", 0)
+        if self._family:
+            raise InputError("stability is for tables, and this is a fit to an alignment.")
         refit = refits_without(self._training, len(self.names))
         if len(self.names) < 3:
             raise InputError("stability is a correlation over variables, and needs three or more.")
@@ -93,7 +98,7 @@ class Questions:
 
     def effects_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
         """How far one unit of each covariate shifts each field; with "01", the log-odds."""
-        chosen = find_convention(convention)
+        chosen = self._convention(convention)
         return frame_of(effect_table(self._record(), chosen), chosen)
 
     def predict(self, data: Any = None, *, seed: int = 0) -> "pd.DataFrame":
@@ -105,8 +110,9 @@ class Questions:
 
         from dcinverse.analysis.conditionals import chances
 
+        model = binary(self.model, "predict")
         seed, rows = whole_number(seed, "seed", 0), self._rows(data)
-        values = chances(self.model, rows.samples.spins, rows.shifts, seed)
+        values = chances(model, rows.samples.spins, rows.shifts, seed)
         return pd.DataFrame(values, rows.index, list(self.names))
 
     def log_likelihood(self, data: Any = None, *, seed: int = 0, effort: float = 1) -> "pd.Series":
@@ -120,10 +126,8 @@ class Questions:
         from dcinverse.analysis.partition.log_partition import warn_of_few_chains
 
         seed, effort = whole_number(seed, "seed", 0), positive_number(effort, "effort")
-        rows = self._rows(data)
-        values, errors, sure = log_likelihoods(
-            self.model, rows.samples.spins, rows.shifts, seed, effort
-        )
+        model, rows = binary(self.model, "log_likelihood"), self._rows(data)
+        values, errors, sure = log_likelihoods(model, rows.samples.spins, rows.shifts, seed, effort)
         if not sure:
             warn_of_few_chains()
         series = pd.Series(values, rows.index, name="log_likelihood")
@@ -137,9 +141,10 @@ class Questions:
 
         if self.effects is not None:
             raise InputError("the multi-information is of rows that are alike: fit no covariates.")
-        samples, log_z = self._rows(data).complete(), log_partition(self.model, seed=seed)
+        model = binary(self.model, "multi_information")
+        samples, log_z = self._rows(data).complete(), log_partition(model, seed=seed)
         fitted = data is None or (isinstance(data, str) and data == self.source)
-        found = multi_information(self.model, samples, log_z, seed, fitted=fitted)
+        found = multi_information(model, samples, log_z, seed, fitted=fitted)
         if found.ceiling < _LOWEST_CEILING:
             message = (
                 "The rows are too few to count the patterns: if pairs explained everything, the "
@@ -158,14 +163,15 @@ class Questions:
 
         amount, seed = positive_number(amount, "amount", 30), whole_number(seed, "seed", 0)
         dependent = any(self.options.get(option) for option in _DEPENDENT_ROWS)
-        found = interventions(self.model, amount, None if dependent else self.n_samples, seed)
+        model = binary(self.model, "interventions")
+        found = interventions(model, amount, None if dependent else self.n_samples, seed)
         frame = frame_of(intervention_table(found, self.names)).set_index("name")
         frame.attrs |= {"expected": found.expected, "amount": amount}
         return frame
 
     def plot(
         self,
-        kind: str = "network",
+        kind: str | None = None,
         ax: "Axes | None" = None,
         *,
         communities: Any = None,
@@ -174,12 +180,16 @@ class Questions:
         """Draw one picture on `ax`, or on a new figure, and return the axes.
 
         The kinds are network, couplings, edges, fields, effects; centrality, or a column of it by
-        name; the checks means, correlations, triplets and active; and interventions.
+        name; the checks means, correlations, triplets and active; and interventions. An alignment
+        has contacts, precision and mutations too. The default is its contacts, or else the network.
         """
-        from dcinverse.output.plots import analyses, checks, pictures
+        from dcinverse.output.plots import analyses, checks, family, pictures
 
         chosen = None if convention is None else find_convention(convention)
-        pictures.check_picture(kind, more=["interventions"])
+        kind = ("contacts" if self._family else "network") if kind is None else kind
+        pictures.check_picture(kind, more=["interventions", *family.PICTURES])
+        if kind in family.PICTURES:
+            return family.PICTURES[kind](self._record(), ax)
         if kind == "interventions":
             return analyses.draw_interventions(
                 self.interventions().reset_index().to_dict("list"), 1, ax
@@ -199,7 +209,12 @@ class Questions:
     def _predictability(self) -> "Measure | None":
         if self._stored is not None:
             return self._stored.predictability
+        if not isinstance(self.model, Ising):
+            return None
         return predictability_of(self.model, self.effects, self._training)
+
+    def _convention(self, name: str) -> Convention:
+        return convention_on(self.model.scale, find_convention(name))
 
     def _rows(self, data: Any) -> Rows:
         return rows_for(data, self.names, self.reading, self.effects, self._training)

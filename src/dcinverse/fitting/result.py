@@ -7,12 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from dcinverse.analysis.family import Family
+from dcinverse.base.categorical import Model
 from dcinverse.base.conventions import find_convention
-from dcinverse.base.errors import listing
-from dcinverse.base.model import Booleans, Effects, Floats, Ising, Uncertainty
+from dcinverse.base.errors import listing, whole_number
+from dcinverse.base.model import Booleans, Effects, Floats, Uncertainty
 from dcinverse.base.text import counted
 from dcinverse.fitting.questions import Questions
 from dcinverse.fitting.training import Training
+from dcinverse.output.family_tables import contact_table, mutation_table
 from dcinverse.output.folder import check_writable
 from dcinverse.output.frames import frame_of
 from dcinverse.output.record import Record
@@ -35,9 +38,12 @@ class Fit(Questions):
     spins, or "01" for variables x = (s + 1) / 2. Errors and goodness of fit can take longer than
     the fit did, so each is worked out when first used. `source` is the file that was read,
     and `reading` says what each of its columns was taken for.
+
+    Ratings have one coupling a pair and a field for each level. The `couplings` of categories are
+    strengths without a sign, of the `model.blocks`. Neither has a choice of convention.
     """
 
-    model: Ising
+    model: Model
     names: tuple[str, ...]
     method: str
     n_samples: float | None
@@ -52,6 +58,7 @@ class Fit(Questions):
     effects: Effects | None = None
     _training: Training | None = field(default=None, repr=False)
     _stored: Record | None = field(default=None, repr=False)
+    _family: Family | None = field(default=None, repr=False)
 
     @property
     def couplings(self) -> Floats:
@@ -95,23 +102,31 @@ class Fit(Questions):
         """The square matrix, with names on both axes."""
         import pandas as pd
 
-        chosen, names = find_convention(convention), list(self.names)
+        chosen, names = self._convention(convention), list(self.names)
         frame = pd.DataFrame(chosen.scale * self.couplings, index=names, columns=names)
         frame.attrs["convention"] = chosen.label
         return frame.rename_axis(columns=chosen.label)
 
     def fields_frame(self, *, convention: str = "pm1") -> "pd.DataFrame":
-        """`field` and, for ±1 spins, `standard_error`, indexed by name."""
-        chosen = find_convention(convention)
+        """`field` and, for ±1 spins, `standard_error`, indexed by name and by any level."""
+        chosen = self._convention(convention)
         table = field_table(self._record(), chosen)
-        return frame_of(table, chosen).set_index("name")
+        return frame_of(table, chosen).set_index(["name", "level"] if "level" in table else "name")
 
     def edges_frame(self, *, convention: str = "pm1", all_pairs: bool = False) -> "pd.DataFrame":
         """The edges that the data support, or `all_pairs`, strongest first."""
-        chosen = find_convention(convention)
+        chosen = self._convention(convention)
         record = self._record()
         pairs = edge_pairs(record, all_pairs=all_pairs)
         return frame_of(edge_table(record, chosen, pairs), chosen)
+
+    def contacts(self, separation: int = 1) -> "pd.DataFrame":
+        """Of an alignment: the sites `i` < `j` that are at least so far apart, best first."""
+        return frame_of(contact_table(self._record(), whole_number(separation, "separation", 1)))
+
+    def mutation_effects(self) -> "pd.DataFrame":
+        """Of an alignment: the `effect` on ln p of each single change of the first sequence."""
+        return frame_of(mutation_table(self._record()))
 
     def to_networkx(self, *, convention: str = "pm1", all_pairs: bool = False) -> "nx.Graph":
         """Every variable, joined by the edges that the data support, or by `all_pairs`.
@@ -119,7 +134,7 @@ class Fit(Questions):
         An edge's `coupling` has the sign. Its `weight` is the absolute value, because layouts,
         paths and communities need weights to be positive.
         """
-        chosen = find_convention(convention)
+        chosen = self._convention(convention)
         return graph_of(self._record(), chosen, all_pairs=all_pairs)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -153,11 +168,18 @@ class Fit(Questions):
         return Record(
             **{name: getattr(self, name) for name in _SHARED},
             uncertainty=self.uncertainty,
+            family=self._family,
             goodness=self.goodness if with_goodness else None,
         )
 
     @property
     def _heading(self) -> str:
+        if self._family:
+            sites, sequences = (
+                counted(len(self.names), "site"),
+                counted(self.n_samples or 0, "sequence"),
+            )
+            return f"Fit of {sites} to {sequences}, by {self.method}"
         source = "exact moments" if self.n_samples is None else counted(self.n_samples, "sample")
         return f"Fit of {counted(len(self.names), 'variable')} to {source}, by {self.method}"
 
@@ -175,8 +197,9 @@ class Fit(Questions):
         if reason := self.details.get("reason"):
             lines.append(f"  method:  {reason}")
         lines += [f"  warning: {warning}" for warning in self.warnings]
-        lines.append("  see:     .couplings, .fields (s = -1/+1), .edges_frame(), .write_results()")
-        return "\n".join(lines)
+        views = f".couplings, .fields ({self._convention('pm1').label}), .edges_frame()"
+        views = ".contacts(), .mutation_effects(), .plot()" if self._family else views
+        return "\n".join([*lines, f"  see:     {views}, .write_results()"])
 
 
 def load(path: str | PathLike[str]) -> Fit:
@@ -189,6 +212,7 @@ def load(path: str | PathLike[str]) -> Fit:
         _find_uncertainty=partial(_known, record.uncertainty),
         _find_goodness=partial(_known, record.goodness),
         _stored=record,
+        _family=record.family,
     )
 
 

@@ -11,8 +11,10 @@ import numpy as np
 
 from dcinverse.analysis.centrality import Measure
 from dcinverse.analysis.communities import Communities
+from dcinverse.analysis.family import Family
 from dcinverse.assessment.goodness import Comparison, Goodness
 from dcinverse.base import hdf5
+from dcinverse.base.categorical import Model, Ordinal, Potts, level_mask
 from dcinverse.base.conventions import SPINS
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Effects, Ising, Uncertainty
@@ -32,6 +34,7 @@ _PARTS: dict[str, tuple[str, type]] = {
     "effects": ("effects", Effects),
     "predictability": ("predictability", Measure),
     "communities": ("known_communities", Communities),
+    "family": ("family", Family),
 }
 
 
@@ -39,10 +42,9 @@ def save(record: Record, path: Path, origin: Mapping[str, Any] | None = None) ->
     """`origin` adds to the parameters that the file records."""
     options = json.loads(json.dumps(dict(record.options), default=_plain))
     parameters = {**(origin or {}), "method": record.method, "options": options}
-    with hdf5.create(path, _KIND, parameters) as file:
-        file.attrs["convention"] = SPINS.label
-        _put(file, "couplings", record.couplings)
-        _put(file, "fields", record.fields)
+    with hdf5.create(path, _KIND, parameters, 1 if isinstance(record.model, Ising) else 2) as file:
+        file.attrs["convention"] = record.convention(SPINS).label
+        _put_model(file, record.model)
         # For other programs. The names in the account are exact, since JSON holds any character.
         file["names"] = np.array([legible(name) for name in record.names], h5py.string_dtype())
         file["account"] = json.dumps(
@@ -74,7 +76,7 @@ def load(path: str | PathLike[str]) -> Record:
 
 def _get_record(file: h5py.File) -> Record:
     account = json.loads(file["account"][()])
-    model = Ising(file["couplings"][()], file["fields"][()])
+    model = _get_model(file)
     if len(account["names"]) != model.n_spins:
         raise ValueError("its names do not match its fields")
     uncertainty = _get_uncertainty(file["uncertainty"]) if "uncertainty" in file else None
@@ -96,6 +98,32 @@ def _get_record(file: h5py.File) -> Record:
             key: _get_part(file[name], kind) for name, (key, kind) in _PARTS.items() if name in file
         },
     )
+
+
+def _put_model(file: h5py.File, model: Model) -> None:
+    _put(file, "couplings", model.couplings)
+    _put(file, "fields", model.fields)
+    if not isinstance(model, Ising):
+        file.attrs["scale"] = model.scale
+        file["levels"] = json.dumps(model.levels)
+    if isinstance(model, Potts):
+        file.attrs["alphabet"] = model.alphabet or ""
+        _put(file, "blocks", model.blocks[np.triu_indices(model.n_spins, 1)])
+
+
+def _get_model(file: h5py.File) -> Model:
+    couplings, fields = file["couplings"][()], file["fields"][()]
+    if "scale" not in file.attrs:
+        return Ising(couplings, fields)
+    levels = tuple(map(tuple, json.loads(file["levels"][()])))
+    if not np.array_equal(level_mask(levels), np.isfinite(fields)):
+        raise ValueError("its levels do not match its fields")
+    if file.attrs["scale"] == Ordinal.scale:
+        return Ordinal(couplings, fields, levels)
+    (n, q), upper = fields.shape, file["blocks"][()]
+    blocks, (first, second) = np.zeros((n, n, q, q), upper.dtype), np.triu_indices(n, 1)
+    blocks[first, second], blocks[second, first] = upper, upper.mT
+    return Potts(blocks, fields, levels, file.attrs["alphabet"] or None)
 
 
 def _put_uncertainty(group: h5py.Group, uncertainty: Uncertainty) -> None:

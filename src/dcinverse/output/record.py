@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from dcinverse.analysis.centrality import Measure, centrality
 from dcinverse.analysis.communities import Communities, find_communities
-from dcinverse.base.model import Booleans, Effects, Floats, Ising, Uncertainty
+from dcinverse.analysis.family import Family
+from dcinverse.base.categorical import Model
+from dcinverse.base.conventions import Convention, convention_on
+from dcinverse.base.model import Booleans, Effects, Floats, Uncertainty
 
 if TYPE_CHECKING:
     from dcinverse.assessment.goodness import Goodness
@@ -20,7 +23,7 @@ class Record:
     `known_communities` are a user's own, or those that were found when the fit was stored.
     """
 
-    model: Ising
+    model: Model
     names: tuple[str, ...]
     method: str
     n_samples: float | None
@@ -35,6 +38,15 @@ class Record:
     effects: Effects | None = None
     predictability: Measure | None = None
     known_communities: Communities | None = None
+    family: Family | None = None
+
+    def convention(self, for_binary: Convention) -> Convention:
+        return convention_on(self.model.scale, for_binary)
+
+    @property
+    def signed(self) -> bool:
+        """An edge between categories has a strength only."""
+        return self.model.scale != "categorical"
 
     @property
     def couplings(self) -> Floats:
@@ -50,11 +62,15 @@ class Record:
 
     @cached_property
     def communities(self) -> Communities:
-        return self.known_communities or find_communities(self.couplings, self.supported)
+        edges = self.family.network() if self.family else self.supported
+        return self.known_communities or find_communities(self.couplings, edges)
 
     @cached_property
     def measures(self) -> dict[str, Measure]:
         """How much each variable matters, in the ±1 convention."""
         codes, shrunk = self.communities.codes, self.method == "auto"
-        found = centrality(self.couplings, codes, self.uncertainty, self.n_samples, shrunk=shrunk)
+        # Errors are correlated by way of the couplings' signs.
+        n_samples = self.n_samples if self.signed else None
+        found = centrality(self.couplings, codes, self.uncertainty, n_samples, shrunk=shrunk)
+        found = {name: each for name, each in found.items() if self.signed or "strength" in name}
         return found | ({"predictability": self.predictability} if self.predictability else {})

@@ -10,6 +10,7 @@ from dcinverse.base.progress import progress
 from dcinverse.base.text import legible
 from dcinverse.output.analysis_tables import node_table
 from dcinverse.output.csv_text import csv_encoding, csv_text
+from dcinverse.output.family_tables import contact_table, mutation_table
 from dcinverse.output.folder import replace_together
 from dcinverse.output.model_file import save
 from dcinverse.output.record import Record
@@ -34,6 +35,9 @@ FILES = (
     "report.html",
 )
 
+# An alignment has these as well.
+FAMILY_FILES = ("contacts.csv", "mutation_effects.csv")
+
 _FIRST_EDGE_COLUMNS = 5
 _ROWS_AT_ONCE = 50_000
 
@@ -47,10 +51,13 @@ def write_results(
     command: str | None = None,
 ) -> None:
     """Write all of `FILES` or none, and touch nothing else. The report quotes `command`."""
-    chosen = find_convention(convention)
+    chosen, weights = map(record.convention, (find_convention(convention), ZERO_ONE))
     report = render_report(record, chosen, command=command)
     encoding = csv_encoding(record.names)
-    with replace_together(directory, FILES) as scratch:
+    with replace_together(directory, FILES + FAMILY_FILES * bool(record.family)) as scratch:
+        if record.family:
+            write_table(scratch / "contacts.csv", contact_table(record))
+            write_table(scratch / "mutation_effects.csv", mutation_table(record))
         write_lines(scratch / "couplings.csv", _coupling_lines(record, chosen), encoding)
         # Programs may take columns by position, so later additions follow `convention`.
         fields = field_table(record, chosen)
@@ -61,7 +68,7 @@ def write_results(
         write_lines(
             scratch / "edges.csv", table_lines(edges, chosen, _FIRST_EDGE_COLUMNS), encoding
         )
-        write_table(scratch / "nodes.csv", node_table(record, ZERO_ONE), ZERO_ONE)
+        write_table(scratch / "nodes.csv", node_table(record, weights), weights)
         write_lines(scratch / "report.html", [report], "utf-8")
         _write_graphml(scratch / "network.graphml", record, chosen)
         save(record, scratch / "model.h5")

@@ -1,12 +1,13 @@
-"""Samples as CSV."""
+"""Samples as CSV, or sequences as FASTA."""
 
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dcinverse.base.conventions import SPINS, Convention
 from dcinverse.base.errors import InputError
@@ -51,6 +52,21 @@ def write_samples(
         characters[:, -1] = ord("\n")
         text = characters.tobytes()
         _write_all(stream, text.replace(b"0", b"-1") if convention is SPINS else text)
+
+
+def write_levels(stream: BinaryIO, values: NDArray[Any], names: Sequence[str]) -> None:
+    """Ratings or categories."""
+    levels, places = np.unique(values, return_inverse=True)
+    texts = [csv_text(v) if isinstance(v, str) else f"{v:.15g}" for v in levels.tolist()]
+    cells, header = np.array(texts, object), ",".join(map(csv_text, names))
+    _write_all(stream, f"{header}\n".encode(csv_encoding([*names, *texts])))
+    for row in places.reshape(values.shape):
+        _write_all(stream, f"{','.join(cells[row])}\n".encode())
+
+
+def write_sequences(stream: BinaryIO, letters: NDArray[Any]) -> None:
+    for number, row in enumerate(letters, 1):
+        _write_all(stream, f">sample_{number}\n{''.join(row.tolist())}\n".encode())
 
 
 def _write_all(stream: BinaryIO, content: bytes) -> None:

@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dcinverse.base.categorical import Levels, level_mask
 from dcinverse.base.conventions import SPINS, Convention
 from dcinverse.base.errors import InputError
-from dcinverse.base.model import Floats, Integers
+from dcinverse.base.model import Floats, Integers, Ising
 from dcinverse.inference.support import Z_95
 from dcinverse.output.record import Record
 
@@ -31,6 +32,8 @@ def field_values(record: Record, convention: Convention) -> Floats:
 
 
 def field_table(record: Record, convention: Convention) -> Table:
+    if not isinstance(record.model, Ising):
+        return _level_table(record, record.model.levels)
     table: Table = {"name": list(record.names), "field": field_values(record, convention).tolist()}
     # A 0/1 field is a sum of correlated estimates, so their errors alone do not give its own.
     if convention is SPINS and record.uncertainty is not None:
@@ -70,6 +73,8 @@ def edge_pairs(record: Record, *, all_pairs: bool = False) -> tuple[Integers, In
     most = None
     if all_pairs:
         chosen = np.ones(record.couplings.shape, bool)
+    elif record.family:
+        chosen = record.family.network()
     elif record.supported is not None:
         chosen = record.supported
     else:
@@ -106,7 +111,8 @@ def graph_of(record: Record, convention: Convention, *, all_pairs: bool = False)
     import networkx as nx
 
     graph = nx.Graph(convention=convention.label, method=record.method, summary=record.summary)
-    for node in rows_of(field_table(record, convention)):
+    graph.add_nodes_from(record.names)
+    for node in rows_of(field_table(record, convention)) if isinstance(record.model, Ising) else ():
         graph.add_node(node.pop("name"), **node)
     for edge in rows_of(edge_table(record, convention, edge_pairs(record, all_pairs=all_pairs))):
         source, target = edge.pop("source"), edge.pop("target")
@@ -126,6 +132,19 @@ def bounds(row: Row, column: str) -> tuple[float, float] | None:
     if "standard_error" not in row:
         return None
     return row[column] - Z_95 * row["standard_error"], row[column] + Z_95 * row["standard_error"]
+
+
+def _level_table(record: Record, levels: Levels) -> Table:
+    """A row for each level of each variable."""
+    exists, found = level_mask(levels), record.uncertainty
+    table: Table = {
+        "name": [name for name, own in zip(record.names, levels, strict=True) for _ in own],
+        "level": [level for own in levels for level in own],
+        "field": record.fields[exists].tolist(),
+    }
+    if found is not None and not np.isnan(found.field_errors).all():
+        table["standard_error"] = found.field_errors[exists].tolist()
+    return table
 
 
 def _shift_scale(convention: Convention) -> int:

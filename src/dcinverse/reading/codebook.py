@@ -23,8 +23,9 @@ from dcinverse.reading.meaning.empty_rows import with_empty_rows
 from dcinverse.reading.meaning.long_tables import is_maf
 from dcinverse.reading.meaning.shapes import unfolded
 from dcinverse.reading.meaning.spins import coded_spins, tallies
-from dcinverse.reading.options import PER_ROW, ReadOptions
+from dcinverse.reading.options import PER_ROW, ReadOptions, remedy
 from dcinverse.reading.reader import decoded, naming_errors, read
+from dcinverse.reading.record import levels_in
 from dcinverse.reading.table import ABSENT, PRESENT, Column, Table
 from dcinverse.reading.values import folded, text_of
 
@@ -60,18 +61,21 @@ def read_like(source: Any, record: Mapping[str, Any], partial: bool = False) -> 
         samples = Samples(spins, row_weights(None, counts, table, len(spins), options))
     summary = "; ".join([f"Read {counted(samples.n_samples, 'sample')} as the fitted data", *notes])
     names = tuple(entry["name"] for entry in entries)
+    if "scale" in record:
+        fields |= {"scale": record["scale"], "levels": levels_in(record)}
     return Dataset(samples, names, f"{summary}.", tuple(warnings), ordered=table.ordered, **fields)
 
 
 def _table(source: Any, record: Entry, entries: Sequence[Entry]) -> tuple[Table, ReadOptions]:
     given = {name: value for name, value in record["options"].items() if name != "n_samples"}
     given.setdefault("transpose", False)
-    options = ReadOptions(**given, min_count=0)
+    options = ReadOptions(**given, min_count=0, scale=record.get("scale"))
     if isinstance(source, Dataset):
         raise InputError("give the new data themselves, so that they can be coded as before.")
     table, _ = decoded(source, options, record["format"])
     if not isinstance(table, Table):
-        raise InputError("these are moments, and rows of samples are needed.")
+        what = "sequences" if table.alphabet else "moments"
+        raise InputError(f"these are {what}, and rows of samples are needed.")
     names = {column.name for column in table.columns}
     wide = all(entry["name"] in names for entry in entries)
     wide |= table.matrix is not None and len(table.columns) == len(entries) > 3
@@ -156,12 +160,13 @@ def _completed(
     values = {value for column, _ in pairs for value in column.tally}
     strange = next(((c, unknown) for c, code in pairs if (unknown := code.unknown(c))), None)
     cut = -1 in values and any(code.threshold is not None for _, code in pairs)
-    if values <= {-1, 1} and (strange or cut):
+    if values <= {-1, 1} and (strange or cut) and not pairs[0][1].levels:
         return [(column, _SPINS) for column, _ in pairs]
     if strange:
+        listed = f", or list all the levels, as in {remedy('levels', '1,2,3,4,5')}"
         raise InputError(
             f"column {strange[0].name} holds {listing(map(text_of, strange[1]))}, which the "
-            "training data did not. Code both in the same way."
+            f"training data did not. Code both in the same way{listed * bool(pairs[0][1].levels)}."
         )
     return pairs
 

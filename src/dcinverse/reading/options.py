@@ -10,11 +10,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from dcinverse.base.errors import InputError, whole_number
+from dcinverse.base.errors import InputError, suggestion, whole_number
 from dcinverse.reading.values import Value, value_of
 
 # These name columns or, in Python, may hold a value for each row.
 PER_ROW = ("cluster", "sampling_weights", "covariates", "group")
+SCALES = ("binary", "ordinal", "categorical")
 
 
 def _option(help: str, default: Any = None) -> Any:
@@ -29,6 +30,10 @@ class ReadOptions:
     name is split at its commas. So a command line can hand its words over as they were typed.
     """
 
+    scale: str | None = _option(
+        "ordinal for ratings, or categorical; by default binary, unless the file is an alignment."
+    )
+    levels: tuple[str, ...] = _option("For ratings in words: their order, from low to high.", ())
     format: str | None = _option(
         "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."
     )
@@ -69,6 +74,10 @@ class ReadOptions:
         for name, tidy in _TIDY.items():
             if (value := getattr(self, name)) is not None or tidy is _words:
                 object.__setattr__(self, name, tidy(value, name))
+
+    @property
+    def has_levels(self) -> bool:
+        return self.scale not in (None, "binary")
 
     @property
     def missing_values(self) -> frozenset[Value]:
@@ -138,6 +147,12 @@ def _threshold(value: Any, name: str) -> float | str:
     return float(value)
 
 
+def _scale(value: Any, name: str) -> str:
+    if str(value).lower() not in SCALES:
+        raise InputError(f"there is no scale {value!r}. {suggestion(value, SCALES)}")
+    return str(value).lower()
+
+
 def _size(value: Any, name: str) -> float:
     if not _number(value) > 1:
         raise InputError(f"{name} must be a number above 1, not {value!r}.")
@@ -159,10 +174,11 @@ def _delimiter(value: Any, name: str) -> str:
 
 _TIDY: dict[str, Any] = {
     **dict.fromkeys(("format", "variable", "encoding", "counts"), _word),
-    **dict.fromkeys(("names", "columns", "drop", "missing", "positive", "long"), _words),
+    **dict.fromkeys(("names", "columns", "drop", "missing", "positive", "long", "levels"), _words),
     **dict.fromkeys(("header", "transpose", "empty_rows", "as_is"), _switch),
     **dict.fromkeys(("skip_rows", "spin_axis", "min_count"), _count),
     **dict.fromkeys(PER_ROW, _per_row),
+    "scale": _scale,
     "threshold": _threshold,
     "n_samples": _size,
     "bin": _width,

@@ -18,13 +18,15 @@ from dcinverse.reading.formats.moments import check_correlations, moments_among,
 from dcinverse.reading.formats.recordings import read_sorter_folder, sorter_folder
 from dcinverse.reading.formats.registry import LAYOUT_OPTIONS, detected_format, find_format
 from dcinverse.reading.formats.sources import is_file, name_of, opened
+from dcinverse.reading.meaning.counts import given_weights
 from dcinverse.reading.meaning.samples import samples_of
 from dcinverse.reading.meaning.selection import given_names, selected
 from dcinverse.reading.meaning.shapes import unfolded
 from dcinverse.reading.options import PER_ROW, ReadOptions
 from dcinverse.reading.table import Table
 
-_FOR_SAMPLES = ("counts", "missing", "threshold", "positive", "min_count", "long", "bin", *PER_ROW)
+_FOR_CODING = ("missing", "threshold", "positive", "levels", "min_count")
+_FOR_SAMPLES = (*_FOR_CODING, "counts", "long", "bin", *PER_ROW)
 _NO_LAYOUT: dict[str, Any] = {
     **dict.fromkeys((*LAYOUT_OPTIONS, "format", "encoding")),
     "transpose": False,
@@ -132,7 +134,12 @@ def _interpret(
     found: Table | Dataset, kind: str, options: ReadOptions, weights: Any, file_name: str | None
 ) -> Dataset:
     origin, numbered = (f" from {file_name}", True) if file_name else ("", False)
-    if isinstance(found, Table) and options.threshold is None and not (options.long or options.bin):
+    if isinstance(found, Dataset) and found.alphabet:
+        dataset = _chosen_sites(found, options, weights)
+        size = f"{counted(len(dataset.spins), 'sequence')} of {counted(len(dataset.names), 'site')}"
+        return replace(dataset, summary=f"Read {size}{origin}: {dataset.summary}.")
+    said_rows = options.threshold is not None or options.long or options.bin or options.has_levels
+    if isinstance(found, Table) and not said_rows:
         found = moments_in(found, options) or found
     if isinstance(found, Table):
         table = unfolded(found, options, numbered)
@@ -154,8 +161,22 @@ def _interpret(
     return replace(dataset, summary=f"Read the moments of {account}.")
 
 
+def _chosen_sites(dataset: Dataset, options: ReadOptions, weights: Any) -> Dataset:
+    """They keep the numbers, and the order, that they have in the alignment."""
+    _refuse(options, (*_FOR_SAMPLES, "names", "transpose", "n_samples"), "an alignment")
+    if options.scale not in (None, "categorical"):
+        raise InputError(f"the letters of an alignment are categorical, not {options.scale}.")
+    kept, codes = sorted(selected(dataset.names, options, numbered=True)), dataset.spins
+    return replace(
+        dataset,
+        data=Samples(codes.take(kept, axis=1), given_weights(weights, len(codes))),
+        names=tuple(dataset.names[site] for site in kept),
+        levels=(tuple(dataset.alphabet or ""),) * len(kept),
+    )
+
+
 def _chosen_moments(dataset: Dataset, options: ReadOptions, numbered: bool) -> Dataset:
-    _refuse(options, _FOR_SAMPLES, "moments")
+    _refuse(options, (*_FOR_SAMPLES, *["scale"] * options.has_levels), "moments")
     moments = dataset.data
     assert isinstance(moments, Moments)
     names = given_names(options) or list(dataset.names) or [""] * moments.n_spins

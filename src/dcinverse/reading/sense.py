@@ -61,6 +61,11 @@ def is_non_answer(word: str) -> bool:
     return bool(_NON_ANSWER.fullmatch(word) or _NON_ANSWER.fullmatch(_unnumbered(word)[1]))
 
 
+def number_in(value: Value) -> float | None:
+    """A number itself, or that of a word such as "2 = Often"."""
+    return _unnumbered(value)[0] if isinstance(value, str) else value
+
+
 def is_plain(pair: Collection[Value]) -> bool:
     """Whether two values are clearly the no and the yes of one variable."""
     if len(pair) != 2:
@@ -133,5 +138,5 @@ def _unnumbered(word: str) -> tuple[float | None, str]:
 
 
 def _rank(value: Value) -> tuple[bool, float, str]:
-    number = _unnumbered(value)[0] if isinstance(value, str) else value
+    number = number_in(value)
     return number is None, number or 0.0, value if isinstance(value, str) else ""

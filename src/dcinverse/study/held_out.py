@@ -23,6 +23,8 @@ _BLOCK_VALUES = 2**20
 
 
 def samples_of(dataset: Dataset) -> Samples:
+    if dataset.scale != "binary":
+        raise InputError(f"held-out scores are for binary data, and these are {dataset.scale}.")
     if not isinstance(dataset.data, Samples):
         raise InputError("moments have no rows to hold out. Remove `test` or `folds`.")
     return dataset.data

@@ -70,7 +70,11 @@ class _Scores:
     """Arrays have the groups on their first axis and the rows on their last."""
 
     def __init__(self, rows: GroupedRows) -> None:
-        self.rows, self.design, self.weights = rows, rows.design(), rows.scaled_weights()
+        self.rows, self.design, self.weights = (
+            rows,
+            rows.design(by_level=True),
+            rows.scaled_weights(),
+        )
         members = np.eye(rows.n_groups)[:, rows.groups]
         self.chances = _group_chances(self.design, members, self.weights)
         self.residuals = self.weights * (members - self.chances)

@@ -15,6 +15,7 @@ from dcinverse.analysis.comparison.differences import (
 )
 from dcinverse.analysis.comparison.networks import network_of
 from dcinverse.analysis.comparison.rows import GroupedRows
+from dcinverse.base.conventions import ZERO_ONE, Convention, convention_on
 from dcinverse.base.model import Booleans, Floats
 
 # With less overlap the score tests have little to go on, and each group's own network says more.
@@ -63,6 +64,10 @@ class Findings:
     warnings: tuple[str, ...]
     source: str | None
     tests: Tests
+    scale: str = "binary"
+
+    def convention(self, for_binary: Convention = ZERO_ONE) -> Convention:
+        return convention_on(self.scale, for_binary)
 
     @property
     def p_value(self) -> float:

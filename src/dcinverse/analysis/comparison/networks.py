@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from dcinverse.analysis.comparison.ratings import firth_for_rating
 from dcinverse.analysis.comparison.rows import GroupedRows, cluster_totals
 from dcinverse.base.model import Floats, Integers
 from dcinverse.base.progress import progress
@@ -65,11 +66,12 @@ def network_of(rows: GroupedRows, group: int, inflation: Floats | None = None) -
     # Filled-in values repeat the bias of the model that drew them.
     correction = float(np.sqrt(1 + np.median(gaps)))
     clusters = None if rows.clusters is None else rows.clusters[inside]
+    solve = firth_for_rating if rows.rated else _firth
     with progress("Fitting a group", n) as advance:
 
         def regress(spin: int) -> tuple[Floats, Floats, Floats]:
             others = np.delete(design, spin, axis=1)
-            slopes, errors, moves = _firth(others, design[:, spin], weights, clusters, correction)
+            slopes, errors, moves = solve(others, design[:, spin], weights, clusters, correction)
             advance(1)
             return slopes, errors, (pooling @ moves).astype(np.float32)
 

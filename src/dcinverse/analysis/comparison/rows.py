@@ -12,13 +12,17 @@ _MOST_UNITS = 2000
 
 @dataclass(frozen=True, eq=False)
 class GroupedRows:
-    """Complete `spins`. `groups` and `clusters` are codes from 0, and `weights` are a survey's."""
+    """Complete `spins`. `groups` and `clusters` are codes from 0, and `weights` are a survey's.
+
+    If they are `rated`, the spins are levels, from 1.
+    """
 
     spins: Spins
     groups: Integers
     clusters: Integers | None = None
     weights: Floats | None = None
     covariates: Floats | None = None
+    rated: bool = False
 
     @property
     def n_groups(self) -> int:
@@ -47,9 +51,14 @@ class GroupedRows:
         means = np.bincount(self.groups, self.weights) / np.bincount(self.groups)
         return self.weights / means[self.groups]
 
-    def design(self) -> Floats:
-        """The spins, the covariates in standard units, and last a column of ones."""
+    def design(self, *, by_level: bool = False) -> Floats:
+        """The spins, the covariates in standard units, and last a column of ones.
+
+        `by_level`, a rating gives a spin for each place at which it can be cut in two.
+        """
         columns = [self.spins.astype(np.float64)]
+        if by_level and self.rated:
+            columns = [np.where(x[:, None] > np.unique(x)[:-1], 1.0, -1.0) for x in self.spins.T]
         if self.covariates is not None:
             centred = self.covariates - self.covariates.mean(axis=0)
             columns.append(centred / np.maximum(centred.std(axis=0), 1e-300))

@@ -13,19 +13,23 @@ from dcinverse.base.conventions import Convention, find_convention
 from dcinverse.base.text import counted, short_labels
 from dcinverse.inference.support import Z_95
 from dcinverse.output.plots.canvas import INK, inches_of
+from dcinverse.output.plots.family import family_figure
 from dcinverse.output.plots.fonts import Lettering
 from dcinverse.output.plots.layout import lay_out
-from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, Overview, overview_of
+from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, UNSIGNED, Overview, overview_of
 from dcinverse.output.record import Record
 from dcinverse.output.tables import field_table
 
 _POINTS_PER_PIXEL = 0.72
 _DIVERGING = sns.blend_palette([NEGATIVE, "white", POSITIVE], as_cmap=True).resampled(255)
+_RISING = sns.blend_palette(["white", UNSIGNED], as_cmap=True)
 
 
 def plot_fit(record: Record, *, convention: str = "pm1") -> Figure:
     """The report's pictures as a figure, to be saved as PDF or PNG."""
-    chosen, overview = find_convention(convention), overview_of(record)
+    if record.family:
+        return family_figure(record, "contacts")
+    chosen, overview = record.convention(find_convention(convention)), overview_of(record)
     side = side_for(overview)
     figure = Figure(figsize=(2.6 * side, side + 0.6), layout="constrained")
     grid = figure.add_gridspec(1, 2, width_ratios=[1.1, 1.5])
@@ -33,7 +37,10 @@ def plot_fit(record: Record, *, convention: str = "pm1") -> Figure:
     network, (matrix, fields) = left.subplots(), right.subplots(1, 2, width_ratios=[1, 0.3])
     draw_network(network, overview, side=side)
     draw_matrix(matrix, overview, chosen, side=side)
-    _draw_fields(fields, record, overview, chosen)
+    if record.model.scale == "binary":
+        _draw_fields(fields, record, overview, chosen)
+    else:
+        fields.set_axis_off()
     shown = len(overview.names)
     part = f", the {shown} most strongly coupled shown" if shown < len(record.names) else ""
     figure.suptitle(
@@ -56,7 +63,7 @@ def draw_network(
     shares, colours = overview.edge_shares[::-1], overview.colours
     lines = LineCollection(
         list(layout.points[overview.edges[::-1]]),
-        colors=[to_rgba(POSITIVE if s > 0 else NEGATIVE, 0.35 + 0.55 * abs(s)) for s in shares],
+        colors=[to_rgba(overview.colour_of(s), 0.35 + 0.55 * abs(s)) for s in shares],
         linewidths=0.4 + min(4, 0.4 * layout.radius) * np.abs(shares) ** 1.3,
         linestyles=[(0, (2.5, 1)) if share < 0 else "solid" for share in shares] or "solid",
         zorder=0,
@@ -101,12 +108,12 @@ def draw_matrix(
     font = min(9, 50 * (side or 0.85 * inches_of(axes)[1]) / len(overview.names))
     limit = convention.scale * overview.limit
     values = convention.scale * overview.couplings
-    extend = "both" if np.abs(values).max() > limit else "neither"
+    extend = "neither" if np.abs(values).max() <= limit else "both" if overview.signed else "max"
     sns.heatmap(
         values,
-        vmin=-limit,
+        vmin=-limit if overview.signed else 0,
         vmax=limit,
-        cmap=_DIVERGING,
+        cmap=_DIVERGING if overview.signed else _RISING,
         cbar_kws={"shrink": 0.6, "pad": 0.02, "aspect": 30, "extend": extend},
         xticklabels=False,
         yticklabels=False,

@@ -12,7 +12,7 @@ from dcinverse.output.record import Record
 from dcinverse.output.tables import edge_pairs
 
 MOST_SHOWN = 200
-POSITIVE, NEGATIVE = "#2563a8", "#d1522b"
+POSITIVE, NEGATIVE, UNSIGNED = "#2563a8", "#d1522b", "#5b4791"
 _GROUP_COLOURS = (
     *("#f6cf71", "#8fd3c3", "#c9b3e8", "#f5b0c5", "#b5d97f"),
     *("#9fd0f0", "#d9b99b", "#b4bcf2", "#f9b489", "#d6d98c"),
@@ -36,6 +36,10 @@ class Overview:
     edges: Integers
     n_edges: int
     limit: float
+    signed: bool = True
+
+    def colour_of(self, coupling: float) -> str:
+        return UNSIGNED if not self.signed else POSITIVE if coupling > 0 else NEGATIVE
 
     @property
     def colours(self) -> list[str]:
@@ -70,6 +74,7 @@ def overview_of(record: Record) -> Overview:
         edges=np.argsort(order)[inside],
         n_edges=len(edges),
         limit=max(_limit(np.abs(couplings)), _noise_floor(record, shown)),
+        signed=record.signed,
     )
 
 

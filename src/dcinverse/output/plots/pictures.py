@@ -29,26 +29,31 @@ def check_picture(kind: str, more: list[str]) -> None:
 
 def draw_picture(record: Record, kind: str, axes: Any, convention: Convention | None) -> Axes:
     """With no convention, each picture has that of the table that it shows."""
+    usual = ZERO_ONE if kind in NODE_PICTURES else SPINS
+    convention = record.convention(convention or usual)
     if kind in NODE_PICTURES:
         measure = "strength" if kind == "centrality" else kind
-        return _draw_measure(record, measure, axes, convention or ZERO_ONE)
+        return _draw_measure(record, measure, axes, convention)
     if kind in TITLES:
         return _draw_check(record, kind, axes)
     if kind not in ("network", "couplings"):
-        return _draw_estimates(record, kind, axes, convention or SPINS)
+        return _draw_estimates(record, kind, axes, convention)
     overview = overview_of(record)
     axes = canvas(axes, 1.2 * side_for(overview), 1.1 * side_for(overview))
     if kind == "network":
         draw_network(axes, overview)
     else:
-        draw_matrix(axes, overview, convention or SPINS)
-        axes.set_title(f"Couplings ({(convention or SPINS).label})")
+        draw_matrix(axes, overview, convention)
+        axes.set_title(f"Couplings ({convention.label})")
     return axes
 
 
 def _draw_measure(record: Record, measure: str, axes: Any, convention: Convention) -> Axes:
     if measure not in record.measures:
-        raise InputError("this fit has no predictability, which needs rows to hold out.")
+        needs = (
+            "binary rows to hold out" if measure == "predictability" else "couplings with a sign"
+        )
+        raise InputError(f"this fit has no {measure}, which needs {needs}.")
     rows, colours = (
         rows_of(node_table(record, convention)),
         community_colours(record, overview_of(record)),
@@ -70,7 +75,7 @@ def _draw_estimates(record: Record, kind: str, axes: Any, convention: Convention
         column, parts = "coupling", ["source", "target"]
     elif kind == "fields":
         rows = sorted(rows_of(field_table(record, convention)), key=lambda row: -row["field"])
-        column, parts = "field", ["name"]
+        column, parts = "field", [part for part in ("name", "level") if part in rows[0]]
     else:
         rows = rows_of(effect_table(record, convention))
         column, parts = "effect", ["covariate", "name"]

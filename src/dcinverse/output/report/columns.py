@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dcinverse.reading.record import HEADINGS, shown_rows
+from dcinverse.reading.record import headings_of, shown_rows
 
 _MOST_ROWS = 300
 _MOST_UNFOLDED = 25
@@ -14,11 +14,11 @@ def columns_read(reading: Mapping[str, Any] | None) -> dict[str, Any] | None:
     if not reading or not (columns := reading["columns"]):
         return None
     ranked = sorted(
-        range(len(columns)), key=lambda j: ("plus" in columns[j], -columns[j].get("missing", 0))
+        range(len(columns)), key=lambda j: ("missing" in columns[j], -columns[j].get("missing", 0))
     )
-    rows = shown_rows({"columns": [columns[j] for j in sorted(ranked[:_MOST_ROWS])]})
+    rows = shown_rows({**reading, "columns": [columns[j] for j in sorted(ranked[:_MOST_ROWS])]})
     return {
-        "headings": HEADINGS,
+        "headings": headings_of(reading),
         "rows": rows,
         "total": len(columns),
         "folded": len(rows) > _MOST_UNFOLDED,

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from dcinverse.analysis.comparison.findings import Findings
-from dcinverse.base.conventions import ZERO_ONE
 from dcinverse.output.analysis_tables import difference_table, strength_table
 from dcinverse.output.plots.groups import group_overviews
 from dcinverse.output.report.environment import environment, title_of
@@ -19,7 +18,7 @@ _PICTURE_HEIGHT = 420
 
 def render_comparison(found: Findings, command: str | None) -> str:
     shared, overviews = group_overviews(found)
-    overall = strength_table(found, ZERO_ONE, overall=True)
+    overall = strength_table(found, found.convention(), overall=True)
     overall["name"] = ["all edges"] * len(overall["difference"])
     template = environment().get_template("comparison.html")
     return template.render(
@@ -29,11 +28,12 @@ def render_comparison(found: Findings, command: str | None) -> str:
         overview=shared,
         side_by_side=len(found.names) <= MOST_SIDE_BY_SIDE,
         networks=[
-            network_picture(one, ZERO_ONE.scale, _PICTURE_HEIGHT, shared) for one in overviews
+            network_picture(one, found.convention().scale, _PICTURE_HEIGHT, shared)
+            for one in overviews
         ],
-        edges=_clearest(found, difference_table(found, ZERO_ONE)),
+        edges=_clearest(found, difference_table(found, found.convention())),
         overall=_clearest(found, overall, 3),
-        variables=_clearest(found, strength_table(found, ZERO_ONE, overall=False), 7),
+        variables=_clearest(found, strength_table(found, found.convention(), overall=False), 7),
         command=command,
     )
 

@@ -27,7 +27,7 @@ def sorted_pairs(record: Record, convention: Convention) -> dict[str, Any] | Non
     return {
         "counts": {kind: np.count_nonzero(pairs) for kind, pairs in kinds.items()},
         "expected_false": float((1 - found.probabilities[present]).sum()),
-        "likeliest": intervals(rows_of(table), "coupling"),
+        "likeliest": intervals(rows_of(table), "coupling", has_sign=record.signed),
     }
 
 

@@ -1,10 +1,12 @@
 """The report's tables of estimates, each row with its 95% interval drawn beside it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from dcinverse.base.categorical import Levels
 from dcinverse.base.conventions import Convention
 from dcinverse.output.plots.overview import Overview
 from dcinverse.output.record import Record
@@ -25,10 +27,8 @@ def edge_intervals(record: Record, overview: Overview, convention: Convention) -
         ranked = np.argwhere(others)[np.argsort(-others[others > 0], kind="stable")]
         pairs = np.vstack([pairs, spins[ranked]])[:_FEWEST_PAIRS]
     rows = rows_of(edge_table(record, convention, (pairs[:, 0], pairs[:, 1])))
-    return {
-        "first": intervals(rows[:_FIRST_ROWS], "coupling"),
-        "more": intervals(rows, "coupling") if len(rows) > _FIRST_ROWS else None,
-    }
+    drawn = partial(intervals, column="coupling", has_sign=record.signed)
+    return {"first": drawn(rows[:_FIRST_ROWS]), "more": drawn(rows) if rows[_FIRST_ROWS:] else None}
 
 
 def field_intervals(record: Record, convention: Convention) -> dict[str, Any]:
@@ -38,6 +38,16 @@ def field_intervals(record: Record, convention: Convention) -> dict[str, Any]:
     return {"first": _extremes(rows, _FIRST_ROWS), "more": _extremes(rows, _MOST_ROWS)}
 
 
+def level_rows(record: Record, levels: Levels) -> dict[str, Any]:
+    """The fields of ratings or categories, under the levels that they have `shared` if they do."""
+    rows = [
+        (name, list(zip(own, fields, strict=False)))
+        for name, own, fields in zip(record.names, levels, record.fields.tolist(), strict=True)
+    ]
+    shared = levels[0] if len(set(levels)) == 1 and len("".join(levels[0])) < 40 else None
+    return {"rows": rows[:_MOST_ROWS], "first": _FIRST_ROWS, "shared": shared}
+
+
 def _extremes(rows: list[dict[str, Any]], most: int) -> dict[str, Any]:
     if len(rows) <= most:
         return intervals(rows, "field")
@@ -45,13 +55,16 @@ def _extremes(rows: list[dict[str, Any]], most: int) -> dict[str, Any]:
     return {**kept, "gap_after": most // 2, "gap": len(rows) - most}
 
 
-def intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
+def intervals(
+    rows: Sequence[dict[str, Any]], column: str, *, has_sign: bool = True
+) -> dict[str, Any]:
     """Places are percentages along an axis that includes zero."""
     if not rows:
         return {"rows": []}
     values = np.array([row[column] for row in rows])
     errors = np.array([row.get("standard_error", 0.0) for row in rows])
     ends = np.array([bounds(row, column) or (row[column],) * 2 for row in rows])
+    ends = ends if has_sign else np.maximum(ends, 0)
     largest = np.abs(values).max()
     # A vast interval runs off the axis rather than flatten the others.
     reach = max(2 * largest, 0.5)
@@ -69,7 +82,7 @@ def intervals(rows: Sequence[dict[str, Any]], column: str) -> dict[str, Any]:
         "rows": [
             {
                 **row,
-                "value": signed(value, decimals),
+                "value": signed(value, decimals, plus=has_sign),
                 "error": signed(error, decimals).lstrip("+") if np.isfinite(error) else "∞",
                 "negative": value < 0,
                 "places": [place(end) for end in both],

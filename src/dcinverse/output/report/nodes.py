@@ -27,7 +27,10 @@ def node_rows(record: Record, overview: Overview) -> dict[str, Any]:
     strength, communities = record.measures["strength"], record.communities
     order = np.argsort(-strength.values, kind="stable")
     shown = order if len(order) <= _MOST_ROWS else order[:_FIRST_ROWS]
-    rows, colours = rows_of(node_table(record, ZERO_ONE)), community_colours(record, overview)
+    rows, colours = (
+        rows_of(node_table(record, record.convention(ZERO_ONE))),
+        community_colours(record, overview),
+    )
     rows = [rows[spin] for spin in shown]
     rivals = None
     if strength.low is not None and strength.high is not None:

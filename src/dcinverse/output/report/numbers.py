@@ -10,9 +10,9 @@ def decimals_for(largest: float) -> int:
     )
 
 
-def signed(value: float, decimals: int) -> str:
+def signed(value: float, decimals: int, *, plus: bool = True) -> str:
     text = f"{value:+.{decimals}f}" if abs(value) < 1e5 else f"{value:+.1e}"
-    return text[1:] if float(text) == 0 else text.replace("-", "−")
+    return text[1:] if float(text) == 0 or (value > 0 and not plus) else text.replace("-", "−")
 
 
 def brief(value: float, digits: int = 3) -> str:

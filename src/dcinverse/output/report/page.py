@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from dcinverse.assessment.verdict import verdict
-from dcinverse.base.conventions import SPINS, Convention
+from dcinverse.base.conventions import SPINS, ZERO_ONE, Convention
+from dcinverse.base.model import Ising
 from dcinverse.inference.registry import METHODS
-from dcinverse.output.plots.overview import overview_of
+from dcinverse.output.plots.overview import UNSIGNED, overview_of
 from dcinverse.output.record import Record
 from dcinverse.output.report.checks import check_panels
 from dcinverse.output.report.columns import columns_read
 from dcinverse.output.report.environment import environment, title_of
 from dcinverse.output.report.evidence import sorted_pairs
-from dcinverse.output.report.intervals import edge_intervals, field_intervals
+from dcinverse.output.report.family import family_parts
+from dcinverse.output.report.intervals import edge_intervals, field_intervals, level_rows
 from dcinverse.output.report.nodes import effect_rows, node_rows
 from dcinverse.output.report.numbers import brief
 from dcinverse.output.report.pictures import MOST_SIDE_BY_SIDE, matrix_picture, network_picture
@@ -24,18 +26,27 @@ _LONGEST_VALUE = 300
 
 
 def render_report(record: Record, convention: Convention, *, command: str | None = None) -> str:
+    n, model, convention = len(record.names), record.model, record.convention(convention)
+    common = {
+        "record": record,
+        "warnings": record.warnings,
+        "title": title_of(record.source),
+        "n": n,
+        "command": command,
+        "python": _python(record, convention),
+    }
+    if record.family:
+        return environment().get_template("family.html").render(**common, **family_parts(record))
     overview = overview_of(record)
-    n = len(record.names)
     matrix = matrix_picture(overview, convention.scale, record.uncertainty)
     checks = [] if record.goodness is None else check_panels(record.goodness)
     return (
         environment()
         .get_template("page.html")
         .render(
-            record=record,
-            warnings=record.warnings,
-            title=title_of(record.source),
-            n=n,
+            **common,
+            scale=model.scale,
+            **({} if record.signed else {"positive": UNSIGNED}),
             n_pairs=n * (n - 1) // 2,
             overview=overview,
             edges_capped=record.supported is None and overview.n_edges == MAX_UNJUDGED_EDGES,
@@ -46,7 +57,8 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             matrix=matrix,
             edges=edge_intervals(record, overview, convention),
             evidence=sorted_pairs(record, convention),
-            fields=field_intervals(record, convention),
+            fields=field_intervals(record, convention) if isinstance(model, Ising) else None,
+            levels=None if isinstance(model, Ising) else level_rows(record, model.levels),
             nodes=node_rows(record, overview),
             effects=effect_rows(record),
             checks=checks,
@@ -55,8 +67,6 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             details={
                 key: _detail(value) for key, value in record.details.items() if key != "reason"
             },
-            command=command,
-            python=_python(record, convention),
         )
     )
 
@@ -74,7 +84,7 @@ def _python(record: Record, convention: Convention) -> list[str]:
         f"method={record.method!r}",
     ]
     arguments += [f"{name}={_literal(name, value)}" for name, value in record.options.items()]
-    in_convention = "" if convention is SPINS else f", convention={convention.name!r}"
+    in_convention = f", convention={convention.name!r}" if convention is ZERO_ONE else ""
     return [
         "import dcinverse as dci",
         f"fit = dci.fit({', '.join(arguments)})",

@@ -8,7 +8,7 @@ import numpy as np
 from dcinverse.base.model import Uncertainty
 from dcinverse.base.text import short_labels, text_width
 from dcinverse.output.plots.layout import lay_out
-from dcinverse.output.plots.overview import NEGATIVE, POSITIVE, Overview
+from dcinverse.output.plots.overview import Overview
 from dcinverse.output.report.evidence import standing
 from dcinverse.output.report.numbers import decimals_for, signed
 
@@ -32,11 +32,11 @@ def network_picture(
         {
             "ends": (i, j),
             "line": layout.points[[i, j]].round(1).ravel().tolist(),
-            "colour": POSITIVE if share > 0 else NEGATIVE,
+            "colour": overview.colour_of(share),
             "dashed": share < 0,
             "width": round(0.6 + thickest * abs(share) ** 1.3, 1),
             "opacity": round(0.35 + 0.55 * abs(share), 2),
-            "value": signed(scale * overview.couplings[i, j], decimals),
+            "value": signed(scale * overview.couplings[i, j], decimals, plus=overview.signed),
         }
         for (i, j), share in zip(overview.edges.tolist(), overview.edge_shares, strict=True)
     ]
@@ -99,7 +99,7 @@ def _shades(overview: Overview) -> list[dict[str, Any]]:
     levels = np.rint(np.clip(np.triu(overview.couplings) / overview.limit, -1, 1) * _SHADES)
     return [
         {
-            "colour": POSITIVE if level > 0 else NEGATIVE,
+            "colour": overview.colour_of(level),
             "opacity": abs(level) / _SHADES,
             "path": "".join(f"M{j} {i}h1" for i, j in np.argwhere(levels == level).tolist()),
         }
@@ -125,7 +125,7 @@ def _cells(overview: Overview, scale: int, uncertainty: Uncertainty | None) -> l
         {
             "row": i,
             "column": j,
-            "value": signed(scale * couplings[i, j], decimals),
+            "value": signed(scale * couplings[i, j], decimals, plus=overview.signed),
             "standing": standing(uncertainty, spins[i], spins[j]),
             "dark": abs(couplings[i, j]) > 0.65 * overview.limit,
         }

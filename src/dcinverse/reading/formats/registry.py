@@ -7,6 +7,12 @@ from functools import partial
 
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.reading.dataset import Dataset
+from dcinverse.reading.formats.alignments import (
+    FASTA_MARK,
+    STOCKHOLM_MARK,
+    read_fasta,
+    read_stockholm,
+)
 from dcinverse.reading.formats.containers import read_hdf5, read_mat, read_npy, read_npz
 from dcinverse.reading.formats.frames import read_feather, read_parquet, read_statistical
 from dcinverse.reading.formats.moments import read_ace
@@ -59,10 +65,13 @@ FORMATS = {
     "mat": Format(read_mat, "a MATLAB file", _ARRAYS, rb"MATLAB \d\.\d MAT"),
     "hdf5": Format(read_hdf5, "an HDF5 file", _ARRAYS, rb"(.{512})?\x89HDF"),
     "r": Format(read_r, "an R data file", _ARRAYS, rb"RD[XAB]\d\n|X\n\0\0\0|A\n[23]\n\d{6}\n"),
+    "fasta": Format(read_fasta, "an alignment", (), FASTA_MARK),
+    "stockholm": Format(read_stockholm, "a Stockholm alignment", (), STOCKHOLM_MARK),
 }
 
 _ALIASES = {"csv": "text", "tsv": "text", "maf": "text", "h5": "hdf5", "nwb": "hdf5"}
 _ALIASES |= {"sav": "spss", "dta": "stata", "sas7bdat": "sas", "xpt": "xport", "arrow": "feather"}
+_ALIASES |= {"a2m": "fasta", "a3m": "fasta", "sto": "stockholm"}
 _REFUSED = {
     rb"\x80[\x02-\x05]|\([dl]p[01]\n|c(numpy|pandas|copy_reg)[\w.]*\n": (
         "a Python pickle, which is never opened because it could run code"

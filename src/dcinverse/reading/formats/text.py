@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import chain, islice
 
-from dcinverse.base.errors import InputError
 from dcinverse.reading.formats.decoding import Lines
 from dcinverse.reading.formats.headers import known_header
 from dcinverse.reading.formats.items import looks_like_items, table_of_items
@@ -40,11 +39,6 @@ def rows_of(lines: Iterator[str], options: ReadOptions) -> Splitter:
     while n_filled < _SNIFFED_LINES and (line := next(lines, None)) is not None:
         start.append(line)
         n_filled += bool(line.strip(",;|\t\n "))
-    if start[skip:] and start[skip].startswith(">") and not options.format:
-        raise InputError(
-            "this is a FASTA alignment. Its letters are not binary, and need a Potts model, which "
-            "dcinverse does not fit. Make a table of 0 and 1 from it, such as consensus or not."
-        )
     delimiter = options.delimiter or find_delimiter(start[skip:] or [""], options.format == "items")
     if start and start[0].lower().lstrip('"').startswith("sep="):
         skip = max(skip, 1)
@@ -58,7 +52,7 @@ def table_or_items(rows: Iterator[Row], blanks: Blanks, options: ReadOptions) ->
         return table_of_items(chain(head, rows), blanks, options)
     header = known_header(head, options)
     if not (header or options.long or options.bin):
-        if options.format != "text" and looks_like_items(head):
+        if options.format != "text" and not options.has_levels and looks_like_items(head):
             return table_of_items(chain(head, rows), blanks, options)
         if digits := digit_column(head):
             rows = split_digits(chain(head, rows), *digits)

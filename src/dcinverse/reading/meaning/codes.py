@@ -17,6 +17,7 @@ class Code:
     """The values in `plus` become +1 and those in `minus` -1, unless there is a `threshold`.
 
     With `blank_is_minus` an empty cell is not missing, and with `any_entry` every word is +1.
+    Ratings and categories have `levels` instead, each of which becomes its place, from 1.
     """
 
     why: str
@@ -25,8 +26,11 @@ class Code:
     threshold: float | None = None
     blank_is_minus: bool = False
     any_entry: bool = False
+    levels: tuple[Value, ...] = ()
 
     def spins(self, column: Column, na_is_blank: bool) -> Spins:
+        if self.levels:
+            return column.signs({value: place for place, value in enumerate(self.levels, 1)})
         if self.threshold is not None:
             # Rounded as the data were, so that a float32 0.1 is not above 0.1.
             single = column.cells.dtype == np.float32
@@ -45,7 +49,9 @@ class Code:
             return list(column.words)
         if self.any_entry:
             return [] if column.words else [v for v in column.tally if v not in self.minus]
-        return [value for value in column.tally if value not in self.plus + self.minus]
+        return [
+            value for value in column.tally if value not in self.plus + self.minus + self.levels
+        ]
 
     def as_json(self, spellings: Mapping[Value, str]) -> dict[str, Any]:
         def plain(value: Value) -> Any:
@@ -53,6 +59,8 @@ class Code:
                 return spellings.get(value, text_of(value))
             return int(value) if value.is_integer() else value
 
+        if self.levels:
+            return {"why": self.why, "levels": list(map(plain, self.levels))}
         minus = [*map(plain, self.minus), *[""] * self.blank_is_minus]
         entry: dict[str, Any] = {
             "why": self.why,
@@ -65,6 +73,8 @@ class Code:
 
     @classmethod
     def from_json(cls, entry: Mapping[str, Any]) -> "Code":
+        if "levels" in entry:
+            return cls(entry["why"], levels=tuple(value_of(str(v)) for v in entry["levels"]))
         plus, minus = (
             tuple(value_of(str(value)) for value in entry[side] if value != "")
             for side in ("plus", "minus")

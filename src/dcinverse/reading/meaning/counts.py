@@ -19,6 +19,10 @@ def row_weights(
     return _scaled(_combined(given, counted, n_rows), options)
 
 
+def given_weights(given: Any, n_rows: int) -> Floats | None:
+    return _scaled(_combined(given, None, n_rows), ReadOptions())
+
+
 def _weights_in(column: Column, table: Table, options: ReadOptions) -> Floats:
     weights = column.numbers()
     if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from dcinverse.base.errors import listing
+from dcinverse.base.limits import MAX_LEVELS
 from dcinverse.base.text import shortened
 from dcinverse.reading.headings import is_count_heading, is_weight_heading
 from dcinverse.reading.meaning.roles import is_histogram, may_be_counts
@@ -78,7 +79,8 @@ def no_variables(columns: Sequence[Column]) -> str:
         return f"every column is constant ({names}), so there is nothing to fit."
     return (
         f"the values are not binary: column {example.name} holds "
-        f"{listing(map(example.spelling, example.tally), 5)}. Name those that become +1, as in "
+        f"{listing(map(example.spelling, example.tally), 5)}. {_whole(example)}To cut them in two, "
+        f"name those that become +1, as in "
         f"{remedy('positive', commonest)}, and the others will become -1."
     )
 
@@ -118,7 +120,8 @@ def _zero_among_signs(
     return (
         f"the data hold -1, 0 and 1; the first {stray:g} is at {table.place(column, row)}. If it "
         f"marks a missing value, give {remedy('missing', int(stray))}. To count 0 with -1 give "
-        f"{remedy('threshold', 0)}, and to count it with +1 give {remedy('threshold', -0.5)}."
+        f"{remedy('threshold', 0)}, and to count it with +1 give {remedy('threshold', -0.5)}. "
+        f"To keep all three, give {remedy('scale', 'ordinal')}."
     )
 
 
@@ -131,7 +134,7 @@ def _stray_value(
     if row == 0 and column.tally[stray] == 1 and table.lines is not None and not column.heading:
         otherwise = f"if that line is the header, give {remedy('header', True)}."
     elif isinstance(stray, float):
-        otherwise = "ratings, counts and continuous values need a threshold."
+        otherwise = f"ratings need {remedy('scale', 'ordinal')}, or a threshold."
     elif column.tally[stray] > 1 and isinstance(coding[-1], str):
         named = remedy("positive", f"{column.spelling(coding[-1])},{text}")
         otherwise = f"if it is an answer, name all those that become +1, as in {named}."
@@ -167,7 +170,7 @@ def _odd_columns(
         choices.append(f"To fit it, give {remedy('positive', text_of(in_order(first.tally)[1]))}.")
     else:
         choices.append(
-            "Ratings, counts and continuous values need a threshold to be fitted, such as "
+            f"{_whole(first)}To be fitted as two values, they need a threshold, such as "
             f"{remedy('threshold', 'median')}."
         )
     likely = _likely_counts(culprits, columns)
@@ -202,6 +205,14 @@ def _needs_threshold(culprits: Sequence[Column], table: Table) -> str:
     return (
         f"the values are not binary: column {example.name} has {example.n_distinct:,} different "
         f"ones, such as {text_of(rarest)} at {table.place(example, example.first_row(rarest))}. "
-        "Ratings, counts and continuous values need a threshold, above which they become +1, such "
-        f"as {remedy('threshold', cut)}."
+        f"{_whole(example)}To be fitted as two values, they need a threshold, above which they "
+        f"become +1, such as {remedy('threshold', cut)}."
     )
+
+
+def _whole(column: Column) -> str:
+    """The offer of a model that keeps all of a column's values, if they are few enough."""
+    if column.n_distinct > MAX_LEVELS:
+        return ""
+    ratings, categories = (remedy("scale", scale) for scale in ("ordinal", "categorical"))
+    return f"If they are ratings, give {ratings}; if they have no order, {categories}. "

@@ -32,7 +32,7 @@ def check_codes(columns: Sequence[Column], table: Table, threshold: float | str)
             f"{table.place(column, column.first_row(found[0]))} holds {text_of(found[0])}{label}, "
             f"which looks like a code for a missing value. {_choice(found)}"
         )
-    return _check_zero(columns, table) if isinstance(threshold, str) or threshold >= 1 else []
+    return check_zero(columns, table) if isinstance(threshold, str) or threshold >= 1 else []
 
 
 def suspect_codes(column: Column) -> list[float]:
@@ -95,7 +95,7 @@ def _is_bridged(code: float, suspects: dict[Column, list[float]]) -> bool:
     return reaching > len(doubting) and reaching > len(suspects) / 4
 
 
-def _check_zero(columns: Sequence[Column], table: Table) -> list[str]:
+def check_zero(columns: Sequence[Column], table: Table, *, refuse: bool = True) -> list[str]:
     """Scales run from 0 as well as from 1, so the evidence is how rare 0 is, and the top value."""
     scales = [c for c in columns if c.tally.keys() <= set(range(8)) and c.n_distinct > 1]
     scales = [
@@ -111,7 +111,8 @@ def _check_zero(columns: Sequence[Column], table: Table) -> list[str]:
     )
     rare = 2 * times[0] < times[1]
     # In the tail of a bell, 1 would be rare too.
-    if top in (2, 5, 7) and rare and 2 * times[1] > times[2] and times[0] < 0.1 * times.sum():
+    apart = rare and 2 * times[1] > times[2] and times[0] < 0.1 * times.sum()
+    if refuse and apart and top in (2, 5, 7):
         raise InputError(doubt)
     return [doubt[0].upper() + doubt[1:]] if top in (5, 7) or rare else []
 

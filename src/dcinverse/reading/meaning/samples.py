@@ -19,10 +19,12 @@ from dcinverse.reading.meaning.design import design_of, sources_of
 from dcinverse.reading.meaning.empty_rows import with_empty_rows
 from dcinverse.reading.meaning.exports import bookkeeping
 from dcinverse.reading.meaning.labels import with_value_labels
+from dcinverse.reading.meaning.levels import code_levels
 from dcinverse.reading.meaning.roles import evident_counts, orientation_doubt, repeating_ids
 from dcinverse.reading.meaning.selection import find_columns, given_names, selected_columns
 from dcinverse.reading.meaning.spins import coded_spins, plain_spins, tallies
-from dcinverse.reading.options import ReadOptions
+from dcinverse.reading.options import ReadOptions, remedy
+from dcinverse.reading.record import levels_in
 from dcinverse.reading.table import Column, Table
 
 
@@ -74,9 +76,12 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
             _entry(c, option, "") | ({"levels": levels[c.name]} if levels else {}) for c in group
         ]
     record = _record(entries, table) | ({"renamed": renaming} if renaming else {})
-    summary = "; ".join([*notes, *design.notes])
+    summary, fields = "; ".join([*notes, *design.notes]), design.fields
+    if options.has_levels:
+        record["scale"] = options.scale
+        fields = {**fields, "scale": options.scale, "levels": levels_in(record)}
     return Dataset(
-        samples, final, summary, tuple(warnings), record, ordered=table.ordered, **design.fields
+        samples, final, summary, tuple(warnings), record, ordered=table.ordered, **fields
     )
 
 
@@ -92,11 +97,20 @@ def _prepared(table: Table, taken: set[int], options: ReadOptions) -> list[Colum
     columns = [column.without(options.missing_values) for column in table.columns]
     if table.matrix is not None:
         return columns
+    if options.scale == "categorical":
+        return [c.as_labels() if c.labels and c.number not in taken else c for c in columns]
+    if options.scale == "ordinal":
+        return with_value_labels(columns, options)
     columns = with_value_labels(columns, options)
     return with_choices(columns, separators_in([c for c in columns if c.number not in taken]))
 
 
 def _coded(columns: Sequence[Column], table: Table, options: ReadOptions) -> tuple[Spins, Coding]:
+    if options.levels and options.scale != "ordinal":
+        raise InputError(f"levels puts ratings in order, so give {remedy('scale', 'ordinal')} too.")
+    if options.has_levels:
+        coding = code_levels(columns, table, options)
+        return coded_spins(list(coding.codes), list(coding.codes.values())), coding
     named = any(
         is_label_heading(c.heading) or is_count_heading(c.heading) for c in columns if c.heading
     )
@@ -124,7 +138,8 @@ def _variables(
             f"{counted(len(codes), 'variable')}."
         )
     spellings, entries = spellings_in(codes), []
-    ups, downs = (counts.tolist() for counts in tallies(samples.spins, samples.weights))
+    signs = np.sign(samples.spins) if any(rule.levels for rule in codes.values()) else samples.spins
+    ups, downs = (counts.tolist() for counts in tallies(signs, samples.weights))
     total = samples.n_samples
     for j, (column, rule) in enumerate(codes.items()):
         entry = _entry(column, "variable", "") | rule.as_json(spellings)
@@ -135,8 +150,8 @@ def _variables(
         if column.listed:
             entry["origin"] = list(column.origin or ())
         seen = ups[j] + downs[j]
-        entry |= {"share": ups[j] / seen if seen else None, "missing": round(total - seen)}
-        entries.append(entry)
+        entry |= {} if rule.levels else {"share": ups[j] / seen if seen else None}
+        entries.append(entry | {"missing": round(total - seen)})
     return entries
 
 
