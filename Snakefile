@@ -12,6 +12,7 @@ include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/datasets.smk"
 include: "workflow/rules/held_out.smk"
+include: "workflow/rules/analyses.smk"
 include: "workflow/rules/housekeeping.smk"
 
 

@@ -1,5 +1,7 @@
 """What a data set can ask for beyond its fit."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,17 +24,35 @@ TRAIN, TEST = TABLE[:1200], TABLE[1200:]
 CONFIG = {
     "methods": {"fussy": {"function": "fussy.py:infer", "label": "Coins, $x^$"}},
     "datasets": {
-        "split": {"path": "train.csv", "test": "test.csv", "methods": ["dc"]},
+        "split": {
+            "path": "train.csv",
+            "test": "test.csv",
+            "methods": ["dc"],
+            "drop": "half",
+            "analyses": {
+                "centrality": {"communities": "sides.csv"},
+                "interventions": None,
+                "comparison": {"group": "half"},
+            },
+        },
         "folded": {"path": "test.csv", "folds": 3, "methods": ["fussy", "dc"]},
     },
 }
+
+
+def sides(labels):
+    names = [*TABLE, "never"]
+    return "".join(f"{name},{label}\n" for name, label in zip(names, labels, strict=True))
 
 
 @pytest.fixture(scope="module")
 def asked(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("asked") / "project", CONFIG)
     (project.folder / "fussy.py").write_text(FUSSY)
-    TRAIN.assign(never=0).to_csv(project.folder / "train.csv", index=False)
+    (project.folder / "sides.csv").write_text(sides("abababa"))
+    TRAIN.assign(never=0, half=np.arange(1200) % 2).to_csv(
+        project.folder / "train.csv", index=False
+    )
     backwards = TEST.assign(never=np.arange(800) % 2).iloc[:, ::-1]
     backwards.to_csv(project.folder / "test.csv", index=False)
     # As if an earlier run had found a solution.
@@ -75,10 +95,35 @@ def test_folds_score_rows_unseen_and_a_method_with_no_solution_is_a_finding(aske
     assert (results / "dc/report.html").is_file()
 
 
+@pytest.mark.filterwarnings("ignore::dcinverse.DcinverseWarning")
+def test_analyses_give_the_answers_of_the_python_calls(asked):
+    results, data = asked.folder / "results", asked.folder / "train.csv"
+    expected = dci.fit(data, "dc", drop="half").centrality(asked.folder / "sides.csv")
+    found = pd.read_csv(results / "datasets/split/dc/centrality/centrality.csv")
+    assert found.bridge_strength.tolist() == pytest.approx(expected.bridge_strength.tolist())
+    expected = dci.compare(data, "half").edges_frame()
+    found = pd.read_csv(results / "comparisons/split/differences.csv")
+    assert found.difference.tolist() == pytest.approx(expected.difference.tolist())
+
+
 def test_asking_for_something_else_reruns_no_fit(asked, tmp_path):
     project = asked.copied_to(tmp_path / "project")
     project.config["datasets"]["folded"]["folds"] = 2
-    assert project.run() == {"folded/scores-fussy", "folded/scores-dc", "held_out"}
+    project.config["datasets"]["split"]["analyses"]["landscape"] = {}
+    (project.folder / "sides.csv").write_text(sides("aaabbbb"))
+    scores = {"folded/scores-fussy", "folded/scores-dc", "held_out"}
+    analyses = {"split/centrality-dc", "split/landscape-dc", "split/solved"}
+    assert project.run() == scores | analyses
+
+
+def test_an_edit_to_an_analysis_reruns_no_fit(asked, tmp_path):
+    project = asked.copied_to(tmp_path / "project")
+    for module in ("interventions.py", "comparison/findings.py"):
+        project.edit(f"analysis/{module}", "import numpy as np\n", "import numpy as np\nprint()\n")
+    project.run("--dry-run")
+    due = set(re.findall(r"rule (\w+):", project.output))
+    assert {"analyse_interventions", "analyse_comparison"} <= due
+    assert not due & {"infer_dc", "infer_fussy", "score_held_out"}
 
 
 def test_where_nothing_is_compared_no_solution_is_a_failure(asked, tmp_path):

@@ -10,8 +10,9 @@ from snakemake.settings.types import DeploymentMethod
 
 from dcinverse.bundle import ROOT
 from dcinverse.base.errors import DcinverseError
+from dcinverse.fitting.analyses import ANALYSES
 from dcinverse.study.plan.config import load_config
-from dcinverse.study.plan.dataset_plan import EXPORTED, FOLDER
+from dcinverse.study.plan.dataset_plan import COMPARED, EXPORTED, FOLDER, analysis_files
 from dcinverse.study.plan.housekeeping import interpreter_variables, prune, warn_of_mixed_libraries
 from dcinverse.study.plan.methods import rule_name
 from dcinverse.study.plan.plan import Plan
@@ -109,6 +110,7 @@ def default_targets():
     targets += ["results/metrics.csv"] if plan.table.sources else []
     targets += ["results/claims.md"] if plan.claims.sources else []
     targets += ["results/held_out.csv"] if plan.data.scored else []
+    targets += expand(COMPARED, dataset=[n for n, d in setup.datasets.items() if d.comparison])
     return targets + [partial(dataset_files, name) for name in setup.datasets]
 
 

@@ -34,6 +34,7 @@ $defs:
     pattern: '^\w[\w.-]*$'
   seed: {description: The root of all random streams; 1 by default., type: integer, minimum: 0}
   names: {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
+  fdr: {description: The share of false edges to allow; 0.05 by default., type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   spins: {description: The number of spins., type: integer, minimum: 2}
 
   experiment:
@@ -193,9 +194,10 @@ $defs:
       methods: {description: "The methods to fit it by; [auto] by default.", $ref: "#/$defs/names"}
       test: {description: "A second file, coded like the first, on which to score the methods.", type: string}
       folds: {description: "Score the methods by cross-validation, in this many folds.", type: integer, minimum: 2}
+      analyses: {$ref: "#/$defs/analyses"}
       convention: {description: "Of the files written: pm1 (the default) or \"01\".", enum: [pm1, "01"]}
       ordered: {description: Whether the rows are in time order., type: boolean}
-      fdr: {description: The share of false edges to allow; 0.05 by default., type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      fdr: {$ref: "#/$defs/fdr"}
       graph: {description: "The only edges allowed: pairs of names, or a file of them."}
       # The reader's options; docs/data.md has them in full.
       format: {description: "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."}
@@ -224,3 +226,62 @@ $defs:
       cluster: {description: "The column that says which rows belong together, as to one person."}
       sampling_weights: {description: "The column of survey weights, which are not counts."}
       covariates: {description: "Columns to adjust for, such as age and sex."}
+
+  analyses:
+    description: "Names, as in [centrality, landscape], or each with its options, as in {stability: {refits: 50}}."
+    type: [array, object]
+    items: {enum: [centrality, stability, information, interventions, landscape, predictions, comparison]}
+    additionalProperties: false
+    properties:
+      centrality:
+        description: Which variables matter, and the communities that they form.
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          communities: &communities
+            description: "Your own, in place of those found: each label with its names, or a CSV file of name and label."
+            type: [object, string]
+      stability:
+        description: The case-dropping coefficient of each centrality.
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          communities: *communities
+          refits: {description: For each share of dropped rows; 25 by default., type: integer, minimum: 1}
+          seed: &analysis_seed {description: Of its random draws; 0 by default., type: integer, minimum: 0}
+      information:
+        description: The partition function, the entropy, and the share of the multi-information that pairs explain.
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          effort: &effort {description: Scales the sampling behind ln Z; 1 by default., type: number, exclusiveMinimum: 0}
+          seed: *analysis_seed
+      interventions:
+        description: The change in the number active when each field is lowered or raised.
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          amount: {description: How far each 0/1 field moves; 1 by default., type: number, exclusiveMinimum: 0}
+          seed: *analysis_seed
+      landscape:
+        description: Local minima, their basins and the barriers between them.
+        type: [object, "null"]
+        additionalProperties: false
+        properties: {}
+      predictions:
+        description: The probability of each value given the rest of its row, and of each row.
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          data: {description: The rows to predict; the fitted file by default., type: string}
+          effort: *effort
+          seed: *analysis_seed
+      comparison:
+        description: "Whether groups differ in their couplings, as in {group: sex}."
+        type: object
+        additionalProperties: false
+        required: [group]
+        properties:
+          group: {description: The column that labels the groups., type: [string, integer]}
+          fdr: {$ref: "#/$defs/fdr"}
+          seed: *analysis_seed

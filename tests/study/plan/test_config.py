@@ -7,6 +7,7 @@ import yaml
 
 import dcinverse as dci
 from dcinverse.bundle import ROOT
+from dcinverse.fitting.analyses import ANALYSES, options_of
 from dcinverse.reading.options import ReadOptions
 from dcinverse.study.ensembles import DISTRIBUTIONS, GRAPHS
 from dcinverse.study.plan.config import load_config
@@ -137,9 +138,32 @@ def test_the_schema_keeps_in_step_with_the_code():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())["$defs"]
     assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
     assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
-    own = {"path", "methods", "convention", "ordered", "graph", "fdr", "test", "folds"}
+    own = {"path", "methods", "convention", "ordered", "graph", "fdr", "test", "folds", "analyses"}
     reading = {f.name for f in fields(ReadOptions)} - {"group"}
     assert schema["dataset"]["properties"].keys() - own == reading
+
+
+def test_the_schema_has_every_analysis_with_its_options():
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())["$defs"]
+    described = schema["analyses"]["properties"]
+    assert schema["analyses"]["items"]["enum"] == list(described) == [*ANALYSES, "comparison"]
+    for name in ANALYSES:
+        assert {*described[name]["properties"], "data"} == {*options_of(name), "data"}
+
+
+@pytest.mark.parametrize(
+    ("asked", "key", "remedy"),
+    [
+        ("[centralty]", ".0", "Did you mean 'centrality'"),
+        ("[comparison]", "", "group: sex"),
+        ("{comparison: {fdr: 0.1}}", ".comparison.group", "missing"),
+        ("{landscape: {seed: 1}}", ".landscape.seed", "remove it"),
+        ("{centrality: {communities: none.csv}}", ".centrality.communities", "no file"),
+    ],
+)
+def test_a_faulty_analysis_is_told_with_its_key_and_remedy(asked, key, remedy):
+    with pytest.raises(dci.InputError, match=f"at datasets.d.analyses{key}: .*{remedy}"):
+        load(datasets={"d": {"path": "edges.txt", "analyses": yaml.safe_load(asked)}})
 
 
 def test_a_sorters_folder_counts_by_the_files_that_are_read():

@@ -14,12 +14,16 @@ _INERT = (
     "dcinverse.version",
 )
 # A Fit can draw and save itself, but fitting never does.
-AFTER_FITTING = (
-    "dcinverse.output.plots",
-    "dcinverse.output.report",
-    "dcinverse.output.results",
-    "dcinverse.output.tables",
+_OUTPUT = tuple(
+    f"dcinverse.output.{module}"
+    for module in ("analysis_tables", "frames", "plots", "report", "results", "tables")
 )
+# Nor does it ask these questions. Communities and predictability it does find, and stores.
+_QUESTIONS = tuple(
+    f"dcinverse.analysis.{module}"
+    for module in ("conditionals", "information", "interventions", "partition", "stability")
+)
+AFTER_FITTING = (*_OUTPUT, *_QUESTIONS, "dcinverse.fitting.answers", "dcinverse.fitting.rows")
 
 
 class Code:
@@ -27,11 +31,12 @@ class Code:
         self._sources = Sources()
         self._digests: dict[tuple[str, ...], str] = {}
 
-    def of_step(self, step: str, *ignore: str) -> str:
-        if (step, *ignore) not in self._digests:
-            main = [f"dcinverse.study.steps.{step}:main"]
-            self._digests[step, *ignore] = self._sources.digest(main, _INERT + ignore)
-        return self._digests[step, *ignore]
+    def of_step(self, step: str, *ignore: str, calls: tuple[str, ...] = ()) -> str:
+        """`calls` are the functions that it finds by name, which no import shows."""
+        functions = (f"dcinverse.study.steps.{step}:main", *calls)
+        if (key := functions + ignore) not in self._digests:
+            self._digests[key] = self._sources.digest(functions, _INERT + ignore)
+        return self._digests[key]
 
     def of_method(self, recipe: Recipe) -> tuple[dict[str, Any], dict[str, Any], str]:
         """A method's settings, its context and the digest of its code."""
@@ -48,5 +53,5 @@ class Code:
         if "dcinverse.inference.registry" in sources.modules_reached(functions):
             # It calls methods by name, as `dci.fit` does, so it may be using any of them.
             functions += [method.function for method in METHODS.values()]
-        code = sources.digest(functions, _INERT + AFTER_FITTING)
+        code = sources.digest(functions, _INERT + _OUTPUT)
         return settings, {"folder": str(recipe.folder)}, code

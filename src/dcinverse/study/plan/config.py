@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dcinverse.base.errors import suggestion
+from dcinverse.fitting.analyses import ANALYSES
 from dcinverse.study.plan.datasets import DataFile, read_dataset
 from dcinverse.study.plan.experiments import Experiment, read_experiments
 from dcinverse.study.plan.files import Finder
@@ -17,7 +18,8 @@ from dcinverse.study.plan.schema import ConfigError, check_schema, read_yaml
 # Each figure gets a rule of its name, beside these.
 _RULES = re.compile(
     "all|claims|default|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics"
-    "|find_solved|join_held_out|score_held_out"
+    "|find_solved|join_held_out|score_held_out|"
+    + "|".join(f"analyse_{name}" for name in [*ANALYSES, "comparison"])
 )
 
 

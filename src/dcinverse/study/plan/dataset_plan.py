@@ -4,10 +4,11 @@ from functools import cache, cached_property
 from typing import Any
 
 from dcinverse.bundle import PACKAGE
+from dcinverse.fitting.analyses import ANALYSES, COMPARISON_FILES
 from dcinverse.study.plan import costs
 from dcinverse.study.plan.code import AFTER_FITTING, Code
 from dcinverse.study.plan.config import Config
-from dcinverse.study.plan.datasets import INDEPENDENT
+from dcinverse.study.plan.datasets import INDEPENDENT, Request
 from dcinverse.study.plan.files import content_digest, files_behind
 from dcinverse.study.plan.stages import Product, Stage, settings_after
 
@@ -18,10 +19,18 @@ EXPORTED = (
     "couplings.csv",
     "fields.csv",
     "edges.csv",
+    "nodes.csv",
     "network.graphml",
     "model.h5",
     "report.html",
 )
+COMPARED = [f"results/comparisons/{{dataset}}/{name}" for name in COMPARISON_FILES]
+# Of all the refits that stability makes, so many are granted time; a retry doubles that.
+_STABILITY_FITS = 10
+
+
+def analysis_files(name: str) -> list[str]:
+    return [f"{FOLDER}/{name}/{file}" for file in ANALYSES[name].files]
 
 
 class DatasetPlan:
@@ -38,8 +47,10 @@ class DatasetPlan:
 
     def files(self, dataset: str, method: str) -> list[str]:
         """All that is written for people from one fit."""
-        folder = FOLDER.format(dataset=dataset, method=method)
-        return [f"{folder}/{name}" for name in EXPORTED]
+        patterns = [f"{FOLDER}/{name}" for name in EXPORTED]
+        for name in self._config.datasets[dataset].analyses:
+            patterns += analysis_files(name)
+        return [pattern.format(dataset=dataset, method=method) for pattern in patterns]
 
     def export(self, dataset: str, method: str) -> Product:
         settings = {
@@ -51,6 +62,37 @@ class DatasetPlan:
         return Product(
             f"datasets/{dataset}/{method}", "export", settings, [fit.path(None)], fit.cost
         )
+
+    def analysis(self, dataset: str, method: str, name: str) -> Product:
+        entry, fit = self._config.datasets[dataset], self.fit(dataset, method)
+        request = entry.analyses.get(name, Request({}, []))
+        writer = f"dcinverse.fitting.analysis_files:{name}"
+        settings = {
+            **fit.context,
+            "method": fit.settings["method"],
+            "analysis": name,
+            "options": {"data": str(entry.path), **request.options},
+            "content": [self._content(file) for file in request.files],
+            "code": self._code.of_step("analyse", calls=(writer,)),
+        }
+        cost = costs.dataset_cost(
+            *entry.files, *request.files, fits=_STABILITY_FITS if name == "stability" else 1
+        )
+        place = f"analyses/{dataset}/{method}/{name}"
+        return Product(place, "analyse", settings, [fit.path(None)], cost)
+
+    def comparison(self, dataset: str) -> Product:
+        entry = self._config.datasets[dataset]
+        options = {name: value for name, value in entry.options.items() if name != "graph"}
+        settings = {
+            "path": str(entry.path),
+            "options": {**options, **(entry.comparison or {})},
+            "content": [self._content(file) for file in entry.files],
+            "code": self._code.of_step("compare"),
+            "templates": self._templates,
+        }
+        cost = costs.dataset_cost(*entry.files)
+        return Product(f"comparisons/{dataset}", "compare", settings, [], cost)
 
     def solved(self, dataset: str) -> Product:
         methods = self._config.datasets[dataset].methods

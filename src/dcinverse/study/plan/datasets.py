@@ -14,6 +14,15 @@ INDEPENDENT = "independent"
 
 # Options that may name a file.
 _FILE_OPTIONS = ("names", "graph")
+_ANALYSIS_FILE_OPTIONS = ("communities", "data")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of an analysis, and the files that they name."""
+
+    options: Mapping[str, Any]
+    files: Sequence[Path]
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class DataFile:
     files: Sequence[Path]
     test: Path | None
     folds: int | None
+    analyses: Mapping[str, Request]
+    comparison: Mapping[str, Any] | None
 
     @property
     def scored(self) -> bool:
@@ -51,8 +62,28 @@ def read_dataset(
         raise ConfigError(f"{key}.test", "this is the fitted file. To split it, give `folds: 5`.")
     if (test or folds) and INDEPENDENT in names:
         raise ConfigError(f"{key}.methods", f"{INDEPENDENT!r} names the baseline; rename yours.")
+    asked = options.pop("analyses", {})
+    asked = dict.fromkeys(asked) if isinstance(asked, list) else dict(asked)
+    if "comparison" in asked and not asked["comparison"]:
+        problem = "name the column of the groups, as in analyses: {comparison: {group: sex}}."
+        raise ConfigError(f"{key}.analyses", problem)
+    comparison = asked.pop("comparison", None)
+    analyses = {
+        name: _request(f"{key}.analyses.{name}", given or {}, finder)
+        for name, given in asked.items()
+    }
     files = [*files_behind(path), *_find_files(options, finder)]
-    return DataFile(path, names, options, convention, files, test, folds)
+    return DataFile(path, names, options, convention, files, test, folds, analyses, comparison)
+
+
+def _request(key: str, given: Mapping[str, Any], finder: Finder) -> Request:
+    paths = {
+        option: finder.find_data(f"{key}.{option}", given[option])
+        for option in _ANALYSIS_FILE_OPTIONS
+        if isinstance(given.get(option), str)
+    }
+    options = {**given, **{option: str(path) for option, path in paths.items()}}
+    return Request(options, [file for path in paths.values() for file in files_behind(path)])
 
 
 def _find_files(options: dict[str, Any], finder: Finder) -> list[Path]:

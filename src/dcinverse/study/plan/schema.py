@@ -59,7 +59,9 @@ def _word(fault: ValidationError) -> tuple[list[Any], str]:
     match fault.validator:
         case "additionalProperties":
             unknown = next(name for name in value if name not in schema["properties"])
-            return [*key, unknown], f"no such key. {suggestion(unknown, schema['properties'])}"
+            known = schema["properties"]
+            remedy = suggestion(unknown, known) if known else "There are none here; remove it."
+            return [*key, unknown], f"no such key. {remedy}"
         case "required":
             missing = next(name for name in rule if name not in value)
             meaning = schema.get("properties", {}).get(missing, {}).get("description", "")

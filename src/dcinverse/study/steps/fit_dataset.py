@@ -3,12 +3,11 @@
 import warnings
 from typing import Any
 
-from dcinverse.base.errors import DcinverseError, DcinverseWarning, NoPhysicalSolution
+from dcinverse.base.errors import DcinverseWarning, NoPhysicalSolution
 from dcinverse.fitting.fit import fit
 from dcinverse.fitting.result import Fit, record_of
-from dcinverse.inference.registry import METHODS, Method
 from dcinverse.output.model_file import save
-from dcinverse.study.steps.plugin import load_method
+from dcinverse.study.steps.plugin import register_method
 from dcinverse.study.steps.runner import Job, run
 from dcinverse.study.stored_fit import save_unsolved
 
@@ -26,15 +25,11 @@ def main(job: Job) -> None:
 
 
 def fit_by_method(job: Job, data: Any, options: dict[str, Any], part: str = "") -> Fit:
-    name, method = job.settings["name"], job.settings["method"]
-    load_method(job.settings)
-    METHODS.setdefault(name, Method(method["function"], name, name, method["needs"]))
-    warnings.simplefilter("ignore", DcinverseWarning)
-    try:
-        with job.kernel():
-            return fit(data, name, **(options | method["options"]))
-    except DcinverseError as error:
-        raise type(error)(f"fitting {job.settings['path']}{part} by {name}: {error}") from None
+    name = job.settings["name"]
+    register_method(job.settings)
+    with job.doing(f"fitting {job.settings['path']}{part} by {name}"):
+        warnings.simplefilter("ignore", DcinverseWarning)  # The fit keeps them.
+        return fit(data, name, **(options | job.settings["method"]["options"]))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import re
 import sys
 import time
 import traceback
+import warnings
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from dcinverse.base.errors import DcinverseError
+from dcinverse.base.errors import DcinverseError, DcinverseWarning
 
 
 @dataclass
@@ -35,6 +36,16 @@ class Job:
             yield
         finally:
             self.kernel_seconds += time.process_time() - start
+
+    @contextmanager
+    def doing(self, task: str) -> Iterator[None]:
+        """Name the `task` in the block's errors, and tell its warnings plainly."""
+        with warnings.catch_warnings(action="default", category=DcinverseWarning), self.kernel():
+            warnings.showwarning = lambda message, *_, **__: self.tell(f"Warning: {message}")
+            try:
+                yield
+            except DcinverseError as error:
+                raise type(error)(f"{task}: {error}") from None
 
     def tell(self, message: str) -> None:
         print(message, file=sys.stderr)
