@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import dcinverse as dci
-from dcinverse.base.model import Samples
+from dcinverse.base.model import Effects, Samples
 from dcinverse.reading.dataset import Covariates, Dataset
 from dcinverse.statistics.resampling import row_weights
 from dcinverse.study.held_out import folds, mean_and_error, scores, units_of
@@ -55,7 +55,7 @@ def test_missing_values_and_variables_that_never_varied_are_not_scored():
 
 
 def test_covariates_shift_the_fields_of_each_row():
-    effects = SimpleNamespace(values=np.array([[0.1], [0], [-0.2]]), centres=np.array([30.0]))
+    effects = Effects(("age",), np.array([[0.1], [0], [-0.2]]), np.ones((3, 1)), np.array([30.0]))
     fit = SimpleNamespace(**vars(FIT) | {"effects": effects})
     test = dataset(VARIED[:1], covariates=Covariates(("age",), np.array([[32.0]])))
     expected = by_energies(VARIED[0], FIT.fields + np.array([0.2, 0, -0.4]))

@@ -198,6 +198,7 @@ $defs:
       convention: {description: "Of the files written: pm1 (the default) or \"01\".", enum: [pm1, "01"]}
       ordered: {description: Whether the rows are in time order., type: boolean}
       fdr: {$ref: "#/$defs/fdr"}
+      calibrate: {description: "Whether auto may adjust its model until its samples match the data; true by default.", type: boolean}
       graph: {description: "The only edges allowed: pairs of names, or a file of them."}
       # The reader's options; docs/data.md has them in full.
       format: {description: "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."}
@@ -228,7 +229,7 @@ $defs:
       covariates: {description: "Columns to adjust for, such as age and sex."}
 
   analyses:
-    description: "Names, as in [centrality, landscape], or each with its options, as in {stability: {refits: 50}}."
+    description: "Names, as in [centrality, landscape], or each with its options, as in {stability: {refits: 100}}."
     type: [array, object]
     items: {enum: [centrality, stability, information, interventions, landscape, predictions, comparison]}
     additionalProperties: false
@@ -247,7 +248,7 @@ $defs:
         additionalProperties: false
         properties:
           communities: *communities
-          refits: {description: For each share of dropped rows; 25 by default., type: integer, minimum: 1}
+          refits: {description: For each share of dropped rows; 50 by default., type: integer, minimum: 1}
           seed: &analysis_seed {description: Of its random draws; 0 by default., type: integer, minimum: 0}
       information:
         description: The partition function, the entropy, and the share of the multi-information that pairs explain.

@@ -81,9 +81,9 @@ def scores(fit: Fit | Record | None, train: Dataset, test: Dataset) -> Columns:
     found = np.empty((3, len(spins)))
     for rows in _blocks(spins):
         block = spins[rows]
-        local = np.where(block, block, means) @ fit.couplings + fit.fields if fit else 0
-        if (effects := getattr(fit, "effects", None)) and test.covariates:
-            local += (test.covariates.values[rows] - effects.centres) @ effects.values.T
+        local: Any = np.where(block, block, means) @ fit.couplings + fit.fields if fit else 0
+        if fit and fit.effects and test.covariates:
+            local += fit.effects.shifts(test.covariates.values[rows])
         scored = (block != 0) & varying
         for line, fields in enumerate([local, independent]):
             found[line, rows] = -np.logaddexp(0, -2 * block * fields).sum(axis=1, where=scored)

@@ -138,7 +138,8 @@ def test_the_schema_keeps_in_step_with_the_code():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())["$defs"]
     assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
     assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
-    own = {"path", "methods", "convention", "ordered", "graph", "fdr", "test", "folds", "analyses"}
+    own = {"path", "methods", "convention", "test", "folds", "analyses"}
+    own |= {"ordered", "graph", "fdr", "calibrate"}
     reading = {f.name for f in fields(ReadOptions)} - {"group"}
     assert schema["dataset"]["properties"].keys() - own == reading
 
@@ -164,6 +165,15 @@ def test_the_schema_has_every_analysis_with_its_options():
 def test_a_faulty_analysis_is_told_with_its_key_and_remedy(asked, key, remedy):
     with pytest.raises(dci.InputError, match=f"at datasets.d.analyses{key}: .*{remedy}"):
         load(datasets={"d": {"path": "edges.txt", "analyses": yaml.safe_load(asked)}})
+
+
+def test_calibrate_reaches_only_the_methods_that_take_it():
+    entry = {"path": "edges.txt", "methods": ["auto", "dc"], "calibrate": False}
+    plan = Plan(load(datasets={"d": entry}))
+    options = [plan.data.fit("d", method).settings["options"] for method in entry["methods"]]
+    assert options == [{"calibrate": False}, {}]
+    with pytest.raises(dci.InputError, match=r"datasets\.d\.calibrate: only auto"):
+        load(datasets={"d": entry | {"methods": ["dc"]}})
 
 
 def test_a_sorters_folder_counts_by_the_files_that_are_read():

@@ -83,10 +83,9 @@ class DatasetPlan:
 
     def comparison(self, dataset: str) -> Product:
         entry = self._config.datasets[dataset]
-        options = {name: value for name, value in entry.options.items() if name != "graph"}
         settings = {
             "path": str(entry.path),
-            "options": {**options, **(entry.comparison or {})},
+            "options": {**entry.options_but("graph", "calibrate"), **(entry.comparison or {})},
             "content": [self._content(file) for file in entry.files],
             "code": self._code.of_step("compare"),
             "templates": self._templates,
@@ -122,7 +121,9 @@ class DatasetPlan:
         chosen, context, code = self._code.of_method(recipe)
         settings = {
             "content": [self._content(file) for file in dataset.files],
-            "options": dataset.options,
+            "options": dataset.options
+            if recipe.base == "auto"
+            else dataset.options_but("calibrate"),
             "method": chosen,
             "code": {"fit": self._code.of_step("fit_dataset", *AFTER_FITTING), "method": code},
         }

@@ -43,6 +43,9 @@ class DataFile:
     def scored(self) -> bool:
         return bool(self.test or self.folds)
 
+    def options_but(self, *names: str) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name not in names}
+
 
 def read_dataset(
     key: str, entry: Mapping[str, Any], methods: Mapping[str, Recipe], finder: Finder
@@ -54,6 +57,10 @@ def read_dataset(
     for name in names:
         if methods[name].true_graph:
             raise ConfigError(f"{key}.methods", f"{name!r} needs a true graph; remove it.")
+    if "calibrate" in options and all(methods[name].base != "auto" for name in names):
+        raise ConfigError(
+            f"{key}.calibrate", "only auto takes this; remove it, or add that method."
+        )
     test = finder.find_data(f"{key}.test", options.pop("test")) if "test" in options else None
     folds = options.pop("folds", None)
     if test and folds:
