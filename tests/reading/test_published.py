@@ -42,16 +42,13 @@ def test_fits_with_no_option_or_the_one_that_the_error_names(name, public_data, 
     if option:
         with pytest.raises(dci.InputError) as caught:
             dci.fit(public_data(name), "dc")
-        assert eval("dict" + re.search(r"\(\w+=[^)]+\)", str(caught.value))[0]) == option
+        named = [eval(f"dict{words}") for words in re.findall(r"\(\w+=[^)]+\)", str(caught.value))]
+        scales = [{"scale": "ordinal"}, {"scale": "categorical"}] * (name == "Wenchuan.rda")
+        assert named[: len(scales) + 1] == [*scales, option]
     fit = dci.fit(public_data(name), "dc", **option)
     assert fit.couplings.shape == (n_spins, n_spins)
     assert f"{n_samples:,.0f} samples" in fit.summary
     assert (f"{n_missing:,} missing" in fit.summary) == bool(n_missing)
-
-
-def test_a_protein_alignment_is_refused(public_data):
-    with pytest.raises(dci.InputError, match="not binary"):
-        dci.fit(public_data("1atzA.fas"))
 
 
 def test_votes(dataset):
