@@ -23,9 +23,9 @@ WORK = {
 
 
 @pytest.mark.parametrize("name", WORK)
-def test_results_do_not_depend_on_the_number_of_threads(name, monkeypatch):
+def test_results_do_not_depend_on_the_number_of_threads(name):
     results = []
     for count in (1, 3):
-        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
-        results.append(WORK[name]())
+        with threads.keeping_to(count):
+            results.append(WORK[name]())
     np.testing.assert_equal(*results)

@@ -48,6 +48,7 @@ with blas_threads_for(1000):
 )
 def test_small_fits_have_one_thread_and_give_the_rest_back(script, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
     whole = f"{PRELUDE}{script}assert threads() == usual"
     run = subprocess.run([sys.executable, "-c", whole], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr

@@ -16,6 +16,7 @@ import pandas as pd
 import pytest
 
 import dcinverse as dci
+from dcinverse.base.cores import thread_count
 from dcinverse.cli import commands as cli
 from dcinverse.cli.flags import METHOD_OPTIONS
 from dcinverse.fitting import fit as fitting
@@ -84,7 +85,7 @@ def test_every_option_of_every_method_has_a_flag():
     functions = [fitting.fit, *(resolve_name(method.function) for method in METHODS.values())]
     parameters = [p for f in functions for p in inspect.signature(f).parameters.values()]
     keywords = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY}
-    assert keywords - {"weights"} == set(METHOD_OPTIONS)
+    assert keywords - {"weights", "threads"} == set(METHOD_OPTIONS)
 
 
 def test_warnings_are_printed_once_in_plain_words(run):
@@ -194,3 +195,14 @@ def test_help_has_examples_and_does_not_load_numpy():
     assert "dcinverse fit answers.csv" in done.stdout
     assert "typer" in done.stderr
     assert "numpy" not in done.stderr
+
+
+def test_the_fit_keeps_to_the_threads_that_are_asked_for(run, monkeypatch):
+    seen, infer = set(), fitting.infer
+    monkeypatch.setattr(
+        fitting, "infer", lambda *a, **k: seen.add(thread_count()) or infer(*a, **k)
+    )
+    assert run("fit", SYMPTOMS, "-m", "dc", "-o", "out", "--threads", 5)[0] == 0
+    assert seen == {5}
+    status, _, errors = run("sample", "out", "--threads", 0)
+    assert (status, "threads must be a whole number of at least 1" in errors) == (1, True)

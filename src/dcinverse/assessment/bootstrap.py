@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 
 from dcinverse.assessment.predictions import draw
 from dcinverse.base.errors import NoPhysicalSolution
 from dcinverse.base.model import Estimate, Floats, Ising, Moments, Samples
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map, slices
 from dcinverse.inference.closed_form.closures import density_consistency
 from dcinverse.inference.pl.conditionals import as_parameters, distinct_rows
 from dcinverse.statistics.empirical import empirical_moments, with_pseudocount
@@ -25,6 +28,7 @@ _USUAL_WORK = 1e10
 _MOST_WORK = 1e12
 _FEWEST_STAND_INS = 20_000
 _MOST_STAND_IN_VALUES = 10_000_000
+_MOST_VALUES_AT_ONCE = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,34 +60,41 @@ def affordable_replicates(method: str, data: Samples | Moments) -> int:
 
 
 def spread_of_refits(
-    model: Ising, replicate: Callable[[], Samples | Moments], refit: Refit, count: int
+    model: Ising, replicate: Callable[[Generator], Samples | Moments], refit: Refit, count: int
 ) -> Spread | None:
     """None if most replicates have no solution."""
     centre = as_parameters(model)
     sums, squares, solved = np.zeros_like(centre), np.zeros_like(centre), 0
-    with progress("Bootstrapping", count) as advance:
-        for _ in range(count):
-            with suppress(NoPhysicalSolution):
-                shift = as_parameters(refit(replicate()).model) - centre
-                sums, squares, solved = sums + shift, squares + shift**2, solved + 1
+
+    def shift_of(number: int) -> Floats | None:
+        try:
+            return as_parameters(refit(replicate(np.random.default_rng(number))).model) - centre
+        except NoPhysicalSolution:
+            return None
+        finally:
             advance(1)
+
+    with progress("Bootstrapping", count) as advance:
+        for batch in slices(count, _MOST_VALUES_AT_ONCE // centre.size):
+            for shift in parallel_map(shift_of, range(count)[batch]):
+                if shift is not None:
+                    sums, squares, solved = sums + shift, squares + shift**2, solved + 1
     if 2 * solved <= count:
         return None
     deviations = np.sqrt(np.maximum(squares - sums**2 / solved, 0) / (solved - 1))
     return Spread(deviations[:, :-1], deviations[:, -1], solved)
 
 
-def replicates_of_samples(samples: Samples) -> Callable[[], Samples]:
-    random = np.random.default_rng(0)
+def replicates_of_samples(samples: Samples) -> Callable[[Generator], Samples]:
     if samples.clusters is None and samples.sampling_weights is None:
         rows, counts = distinct_rows(samples)
         samples = Samples(samples.spins[rows], counts)
-    return lambda: resample(samples, random)
+    return partial(resample, samples)
 
 
 def replicates_of_moments(
     model: Ising, moments: Moments, size: float
-) -> Callable[[], Moments] | None:
+) -> Callable[[Generator], Moments] | None:
     """Moments of `size` samples from the model, or from DC's if that is nothing like the data."""
     for source in (lambda: model, lambda: density_consistency(moments)):
         with suppress(NoPhysicalSolution):
@@ -91,7 +102,7 @@ def replicates_of_moments(
             if _alike(empirical_moments(pool), moments):
                 weights = np.full(len(pool.spins), size / len(pool.spins))
                 samples = replicates_of_samples(Samples(pool.spins, weights))
-                return lambda: empirical_moments(samples())
+                return lambda random: empirical_moments(samples(random))
     return None
 
 

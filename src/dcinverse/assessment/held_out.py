@@ -1,6 +1,7 @@
 """How well a method predicts rows that it has not seen."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from dcinverse.assessment.bootstrap import Refit
 from dcinverse.base.errors import NoPhysicalSolution
 from dcinverse.base.model import Estimate, Ising, Samples
+from dcinverse.base.threads import parallel_map
 from dcinverse.inference.pl.conditionals import Patterns, as_parameters
 from dcinverse.statistics.dependence import independent_model
 from dcinverse.statistics.resampling import folds
@@ -30,15 +32,16 @@ def run_trials(samples: Samples, refit: Refit, *, ordered: bool) -> list[Trial]:
     """Empty if the method fails on a part of the data. It costs about one more fit."""
     small = samples.n_spins <= _MOST_SPINS_FOR_ALL_FOLDS
     small &= samples.spins.size <= _MOST_VALUES_FOR_ALL_FOLDS
-    trials = []
-    for train, test in folds(samples, _FOLDS, ordered=ordered):
-        try:
-            trials.append(Trial(refit(train), test, independent_model(train)))
-        except NoPhysicalSolution:
-            return []
-        if not small:
-            break
-    return trials
+
+    def trial(fold: tuple[Samples, Samples]) -> Trial:
+        train, test = fold
+        return Trial(refit(train), test, independent_model(train))
+
+    chosen = folds(samples, _FOLDS, ordered=ordered)
+    try:
+        return parallel_map(trial, chosen) if small else list(map(trial, islice(chosen, 1)))
+    except NoPhysicalSolution:
+        return []
 
 
 def held_out_scores(trials: Sequence[Trial]) -> tuple[float | None, float | None, str]:

@@ -1,13 +1,15 @@
-"""Hold the linear algebra of small fits to one thread."""
+"""Limits on the threads of the linear algebra."""
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from importlib import import_module
 from threading import Lock
 
 from threadpoolctl import ThreadpoolController
+
+from dcinverse.base.cores import thread_count
 
 # On smaller matrices more BLAS threads gain nothing, and on a busy machine they lose severalfold.
 _THREADED_FROM = 1000
@@ -16,33 +18,45 @@ _THREADED_FROM = 1000
 _SCIPY_FROM = 100
 
 _lock = Lock()
+_limits: list[int] = []
+_usual: dict[str, int] = {}
 
 
-@contextmanager
-def blas_threads_for(n_spins: int) -> Iterator[None]:
-    if n_spins >= _THREADED_FROM:
-        yield
-        return
+def blas_threads_for(n_spins: int) -> AbstractContextManager[None]:
     if n_spins >= _SCIPY_FROM:
         import_module("scipy.linalg")
-    with one_blas_thread():
-        yield
+    return blas_limit(thread_count() if n_spins >= _THREADED_FROM else 1)
+
+
+def one_blas_thread() -> AbstractContextManager[None]:
+    return blas_limit(1)
 
 
 @contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Fits may overlap in several threads: the last to end leaves the process as it was."""
-    limit = ExitStack()
+def blas_limit(threads: int) -> Iterator[None]:
+    """Calls may overlap: the strictest rules, and the last to end leaves the process as it was."""
     with _lock:
-        blas = _loaded_blas("scipy.linalg" in sys.modules)
-        # A library at one thread may be under another fit's limit, which is not ours to restore.
-        free = [pool["filepath"] for pool in blas.info() if pool["num_threads"] != 1]
-        limit.enter_context(blas.select(filepath=free).limit(limits=1))
+        _limits.append(threads)
+        _apply()
     try:
         yield
     finally:
         with _lock:
-            limit.close()
+            _limits.remove(threads)
+            _apply()
+
+
+def _apply() -> None:
+    for library in _loaded_blas("scipy.linalg" in sys.modules).lib_controllers:
+        present = library.num_threads
+        wanted = min([_usual.setdefault(library.filepath, present), *_limits])
+        if wanted != present:
+            library.set_num_threads(wanted)
+            # Newer threadpoolctl would from now on ignore every other thread, ours and the user's.
+            if hasattr(library, "clear_controlling_thread"):
+                library.clear_controlling_thread()
+    if not _limits:
+        _usual.clear()
 
 
 @cache

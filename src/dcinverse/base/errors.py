@@ -1,9 +1,12 @@
 """What dcinverse raises and warns of, and the pieces that its messages share."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral
+from traceback import walk_stack
 
 
 class DcinverseError(ValueError):
@@ -36,6 +39,16 @@ def listing(items: Iterable[object], most: int = 8, total: int | None = None) ->
     words = [str(item) for item in islice(remaining, most)]
     more = sum(1 for _ in remaining) if total is None else total - len(words)
     return ", ".join(words) + (f" and {more} more" if more else "")
+
+
+def caution(message: str) -> None:
+    """Warn, at the line from which the user called this package."""
+    inside = [
+        level
+        for level, (frame, _) in enumerate(walk_stack(sys._getframe()), start=1)
+        if frame.f_globals.get("__name__", "").startswith("dcinverse.")
+    ]
+    warnings.warn(message, DcinverseWarning, stacklevel=inside[-1] + 1)
 
 
 def whole_number(value: object, name: str, least: int) -> int:

@@ -1,56 +1,111 @@
 """Work on several cores, with results that do not depend on how many there are."""
 
-import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import copy_context
+from functools import wraps
+from threading import Event, Thread
+from typing import Any, ParamSpec, TypeVar
 
-from dcinverse.base.blas import one_blas_thread
+from dcinverse.base.blas import blas_limit, one_blas_thread
+from dcinverse.base.cores import Team, present_team
+from dcinverse.base.errors import whole_number
+from dcinverse.base.progress import Abandoned, busy, stop_if_abandoned, stop_signals
 
 T = TypeVar("T")
 R = TypeVar("R")
+P = ParamSpec("P")
 
-# Snakemake and joblib set the first for their jobs, and SLURM the second.
-_GRANTS = ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
-
-_allowed: ContextVar[int | None] = ContextVar("threads", default=None)
+# Calls that name no number share one allowance, even from threads of the user's own.
+_EVERYONE = Team()
 
 
-def thread_count() -> int:
-    """The cores that this process may use."""
-    if (allowed := _allowed.get()) is not None:
-        return allowed
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    granted = (os.environ.get(name, "").partition(",")[0].strip() for name in _GRANTS)
-    return max(1, min([cores or 1, *(int(word) for word in granted if word.isdecimal())]))
+@contextmanager
+def keeping_to(threads: Any) -> Iterator[None]:
+    """None keeps the caller's allowance, or else takes what the process is granted."""
+    allowance = None if threads is None else whole_number(threads, "threads", 1)
+    with _in_team(allowance) as team, blas_limit(team.size):
+        yield
+
+
+@contextmanager
+def computing(description: str, threads: Any = None) -> Iterator[None]:
+    """A user's call: it keeps to `threads`, and a terminal shows that it is under way."""
+    with keeping_to(threads), busy(description):
+        yield
+
+
+def computation(description: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """`computing` for the whole of a function that has the keyword `threads`."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        @wraps(function)
+        def call(*arguments: P.args, **keywords: P.kwargs) -> R:
+            with computing(description, keywords.get("threads")):
+                return function(*arguments, **keywords)
+
+        return call
+
+    return decorate
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """`function` of each item, in order. It gains only where it releases the GIL, as NumPy does.
 
-    Cut the work by its shape and never by `thread_count`, or rounding will depend on the machine.
+    Cut the work by its shape and never by the number of threads, or rounding will depend on the
+    machine. Calls may nest: an inner one takes whatever cores are idle as it starts.
     """
     tasks = list(items)
-    workers = min(thread_count(), len(tasks))
+    waiting, failed = iter(enumerate(tasks)), Event()
+    results: list[Any] = [None] * len(tasks)
+    errors: list[BaseException] = []
 
-    def alone(task: T) -> R:
-        _allowed.set(1)
-        return function(task)
-
-    with one_blas_thread():
-        if workers < 2:
-            return [function(task) for task in tasks]
-        pool = ThreadPoolExecutor(workers)
+    def work() -> None:
+        stop_signals.set((*stop_signals.get(), failed))
         try:
-            futures = [pool.submit(copy_context().run, alone, task) for task in tasks]
-            return [future.result() for future in futures]
+            for place, task in waiting:
+                stop_if_abandoned()
+                results[place] = function(task)
+        except BaseException as error:
+            errors.append(error)
+            failed.set()
         finally:
-            # So that Ctrl-C does not wait for the work that has yet to start.
-            pool.shutdown(cancel_futures=True)
+            team.leave()
+
+    with _in_team(None) as team, one_blas_thread():
+        count = team.recruit(len(tasks) - 1)
+        helpers = [Thread(target=copy_context().run, args=[work]) for _ in range(count)]
+        try:
+            for helper in helpers:
+                helper.start()
+            copy_context().run(work)
+            for helper in helpers:
+                helper.join()
+        finally:
+            # After Ctrl-C, the helpers stop when they next report progress.
+            failed.set()
+            team.join()
+    if errors:
+        raise min(errors, key=lambda e: (isinstance(e, Abandoned), isinstance(e, Exception)))
+    return results
 
 
 def slices(length: int, longest: int) -> list[slice]:
     """As few stretches of a like length as will cover `length`."""
     count = max(1, -(-length // max(1, longest)))
     return [slice(k * length // count, (k + 1) * length // count) for k in range(count)]
+
+
+@contextmanager
+def _in_team(allowance: int | None) -> Iterator[Team]:
+    if allowance is None and (team := present_team.get()):
+        yield team
+        return
+    team = _EVERYONE if allowance is None else Team(allowance)
+    token = present_team.set(team)
+    team.join()
+    try:
+        yield team
+    finally:
+        team.leave()
+        present_team.reset(token)

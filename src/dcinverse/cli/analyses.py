@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from dcinverse.base.errors import DcinverseWarning, InputError, listing
-from dcinverse.cli.flags import METHOD_OPTIONS, given_options, with_option_flags
+from dcinverse.base.threads import keeping_to
+from dcinverse.cli.flags import METHOD_OPTIONS, Threads, given_options, with_option_flags
 from dcinverse.cli.terminal import plain_endings, say, warn
 from dcinverse.fitting.analyses import (
     ANALYSES,
@@ -36,6 +37,7 @@ def compare(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ],
     seed: Annotated[int, typer.Option(help="For the random draws of the overall test.")] = 0,
+    threads: Threads = None,
     **flags: Any,
 ) -> None:
     """Test whether groups differ in their couplings, and write the differences and a report.
@@ -44,7 +46,7 @@ def compare(
       dcinverse compare answers.csv --group sex -o by-sex
       dcinverse compare before.csv after.csv --cluster id -o change
     """
-    with plain_endings():
+    with plain_endings(), keeping_to(threads):
         from dcinverse.fitting.compare import compare as compare_groups
 
         for file in data:
@@ -86,6 +88,7 @@ def analyse(
     ] = None,
     effort: Annotated[float | None, typer.Option(help="Scales the work on ln Z.")] = None,
     seed: Annotated[int | None, typer.Option(help="For whatever is drawn at random.")] = None,
+    threads: Threads = None,
 ) -> None:
     """Put further questions to a fitted model, and write tables and figures.
 
@@ -96,7 +99,7 @@ def analyse(
     """
     given = {"data": data, "communities": communities, "refits": refits, "amount": amount}
     given = {k: v for k, v in (given | {"effort": effort, "seed": seed}).items() if v is not None}
-    with plain_endings():
+    with plain_endings(), keeping_to(threads):
         files = [file for name in names for file in find_analysis(name).files]
         accepted = {name: options_of(name) for name in names}
         for option in given.keys() - {"seed"}.union(*accepted.values()):

@@ -11,9 +11,11 @@ import typer
 
 from dcinverse.base.conventions import convention_on, find_convention
 from dcinverse.base.errors import DcinverseWarning
+from dcinverse.base.progress import busy
 from dcinverse.base.text import counted
+from dcinverse.base.threads import keeping_to
 from dcinverse.cli.analyses import Communities, analyse, compare, held_values
-from dcinverse.cli.flags import METHOD_OPTIONS, given_options, with_option_flags
+from dcinverse.cli.flags import METHOD_OPTIONS, Threads, given_options, with_option_flags
 from dcinverse.cli.terminal import plain_endings, say, show_table, warn
 from dcinverse.inference.registry import METHODS, find_method
 from dcinverse.output.folder import check_writable, protect
@@ -84,6 +86,7 @@ def fit(
         bool, typer.Option("--all-pairs", help="List unsupported pairs in edges.csv as well.")
     ] = False,
     communities: Communities = None,
+    threads: Threads = None,
     **flags: Any,
 ) -> None:
     """Fit a model to a data file, and write its network and a report.
@@ -98,7 +101,7 @@ def fit(
       dcinverse fit spikes.mat -o results --method ml --convention 01
       cat votes.txt | dcinverse fit - -o results
     """  # noqa: E501 (the help wraps this to the terminal)
-    with plain_endings():
+    with plain_endings(), keeping_to(threads):
         description = find_method(method).description
         chosen = find_convention(convention)
 
@@ -119,13 +122,14 @@ def fit(
         say(f"{method}. {reason}" if reason else f"{method} ({description}).", "Method")
         for warning in result.warnings:
             warn(warning)
-        with warnings.catch_warnings(action="ignore", category=DcinverseWarning):
+        with warnings.catch_warnings(action="ignore", category=DcinverseWarning), busy("Checking"):
             record = record_of(result, communities)
         for warning in record.warnings[len(result.warnings) :]:
             warn(warning)
-        write_results(
-            record, output, convention=convention, all_pairs=all_pairs, command=context.obj
-        )
+        with busy("Writing"):
+            write_results(
+                record, output, convention=convention, all_pairs=all_pairs, command=context.obj
+            )
         kind = "untested edge" if result.supported is None else "supported edge"
         edges = counted(len(edge_pairs(record)[0]), kind)
         if record.family:
@@ -151,7 +155,8 @@ def inspect(data: DataFile, **flags: Any) -> None:
         from dcinverse.reading.reader import read
         from dcinverse.reading.record import headings_of, shown_rows
 
-        dataset = read(data, ReadOptions(**given_options(flags)))
+        with busy("Reading"):
+            dataset = read(data, ReadOptions(**given_options(flags)))
         if dataset.record:
             rows = shown_rows(dataset.record)
             show_table(headings_of(dataset.record), rows, numeric=("share of +1", "missing"))
@@ -184,6 +189,7 @@ def sample(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Hold a variable fixed; repeat this for more."),
     ] = None,
+    threads: Threads = None,
 ) -> None:
     """Draw synthetic data from a fitted model, as CSV or, for an alignment, as FASTA.
 
@@ -191,7 +197,7 @@ def sample(
       dcinverse sample results/model.h5 -n 1000 > synthetic.csv
       dcinverse sample results -n 100000 --seed 1 --convention 01 -o synthetic.csv
     """
-    with plain_endings():
+    with plain_endings(), keeping_to(threads):
         chosen = find_convention(convention)
 
         from dcinverse.assessment.verdict import verdict

@@ -39,6 +39,10 @@ _PARSED_AS: dict[Any, Any] = {
 }
 
 Command = Callable[..., None]
+Threads = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="The most cores to use; by default, all that are granted."),
+]
 
 
 def with_option_flags(*, without: Collection[str] = ("group",)) -> Callable[[Command], Command]:

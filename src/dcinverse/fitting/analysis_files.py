@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from dcinverse.analysis.partition.log_partition import log_partition
 from dcinverse.base.categorical import binary
 from dcinverse.base.conventions import SPINS, ZERO_ONE, convention_on
-from dcinverse.base.errors import DcinverseWarning, InputError, listing
+from dcinverse.base.errors import DcinverseWarning, InputError, caution, listing
 from dcinverse.fitting import answers
 from dcinverse.fitting.fit import fit as fit_data
 from dcinverse.fitting.result import Fit
@@ -60,7 +60,7 @@ def information(fit: Fit, folder: Path, data: Any, seed: int = 0, effort: float 
         # Rows that were asked for must be read; ln Z does not need the rest.
         if data is not None and fit.effects is None and fit.reading is not None:
             fit._rows(data)
-        warnings.warn(f"The share that pairs explain is left out: {error}", DcinverseWarning, 2)
+        caution(f"The share that pairs explain is left out: {error}")
     else:
         rows.append(("multi_information_share", share.share, share.error))
         rows.append(("multi_information_ceiling", share.ceiling, ""))

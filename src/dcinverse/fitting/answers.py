@@ -1,15 +1,15 @@
 """The records of stability and of a landscape, with their tables and pictures."""
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from dcinverse.analysis.landscape import Basins, find_basins
 from dcinverse.analysis.stability import CaseDropping
 from dcinverse.base.conventions import SPINS
-from dcinverse.base.errors import DcinverseWarning, listing
+from dcinverse.base.errors import caution, listing
 from dcinverse.base.model import Ising
 from dcinverse.base.text import counted
+from dcinverse.base.threads import computation
 from dcinverse.output.analysis_tables import barrier_table, minima_table, stability_table
 from dcinverse.output.frames import frame_of
 from dcinverse.statistics.conditioning import Named, model_and_names
@@ -69,12 +69,13 @@ class Landscape(Basins):
         return f"{counted(len(self.energies), 'basin')}, with the minima (and energies) {minima}"
 
 
-def landscape(model: Ising | Named) -> Landscape:
+@computation("Mapping the landscape")
+def landscape(model: Ising | Named, *, threads: int | None = None) -> Landscape:
     """The exact minima, basins and barriers of a model or a `Fit` of up to 24 variables."""
     model, names = model_and_names(model)
     found = find_basins(model)
     if found.flat:
         message = "Some minima are flat: one state stands for its neighbours of the same energy."
-        warnings.warn(message, DcinverseWarning, stacklevel=2)
+        caution(message)
     names = names or [f"s{spin + 1}" for spin in range(model.n_spins)]
     return Landscape(**vars(found), names=tuple(names))

@@ -1,7 +1,6 @@
 """From a user's data to a comparison of groups: read, screen, fill in, test."""
 
 import os
-import warnings
 from dataclasses import fields, replace
 from typing import Any
 
@@ -12,9 +11,10 @@ from dcinverse.analysis.comparison.rows import GroupedRows
 from dcinverse.analysis.requests import positive_number
 from dcinverse.base.blas import blas_threads_for
 from dcinverse.base.categorical import Categories
-from dcinverse.base.errors import DcinverseWarning, InputError, listing, suggestion, whole_number
+from dcinverse.base.errors import InputError, caution, listing, suggestion, whole_number
 from dcinverse.base.model import Booleans, Floats, Samples, Spins
 from dcinverse.base.text import counted
+from dcinverse.base.threads import computation
 from dcinverse.fitting.comparison import Comparison
 from dcinverse.fitting.groups import read_groups
 from dcinverse.fitting.missing import complete
@@ -31,6 +31,7 @@ _FEWEST_UNITS = 10
 _ROWS_FOR_A_VARIABLE = 3
 
 
+@computation("Comparing")
 def compare(
     data: Any,
     group: Any = None,
@@ -38,6 +39,7 @@ def compare(
     fdr: float = 0.05,
     seed: int = 0,
     ordered: bool | None = None,
+    threads: int | None = None,
     **options: Any,
 ) -> Comparison:
     """Test whether groups differ in their couplings. Their fields and their sizes may differ.
@@ -67,7 +69,7 @@ def compare(
     with blas_threads_for(len(names)):
         tests = run_tests(*_completed(rows), seed)
     for note in notes:
-        warnings.warn(note, DcinverseWarning, stacklevel=2)
+        caution(note)
     return Comparison(
         names=names,
         groups=labels,

@@ -36,6 +36,7 @@ class IsingEstimator:
     cluster: Any = None
     sampling_weights: Any = None
     covariates: Any = None
+    threads: int | None = None
 
     def fit(self, X: Any, y: None = None, sample_weight: Any = None) -> Self:
         """`X` has a row for each sample, which counts `sample_weight` times. `y` is ignored."""
@@ -86,7 +87,8 @@ class IsingEstimator:
         self._require_fit()
         if isinstance(random_state, np.random.RandomState | np.random.Generator):
             random_state = int.from_bytes(random_state.bytes(8))
-        return self._codebook.decode(sample(self.result_.model, n_samples, seed=random_state))
+        spins = sample(self.result_.model, n_samples, seed=random_state, threads=self.threads)
+        return self._codebook.decode(spins)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}

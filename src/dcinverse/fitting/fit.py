@@ -1,14 +1,14 @@
 """From a user's data to a fitted model: read, screen, fill in, infer."""
 
 import os
-import warnings
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dcinverse.base.errors import DcinverseWarning, InputError, NoPhysicalSolution
+from dcinverse.base.errors import InputError, NoPhysicalSolution, caution
 from dcinverse.base.model import Estimate, Uncertainty
+from dcinverse.base.threads import computation
 from dcinverse.fitting.options import options_of, recorded, sort_options
 from dcinverse.fitting.preparation import prepare
 from dcinverse.fitting.result import Fit
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from dcinverse.assessment.goodness import Goodness
 
 
+@computation("Fitting")
 def fit(
     data: Any,
     method: str = "auto",
@@ -33,6 +34,7 @@ def fit(
     graph: Any = None,
     fdr: float | None = None,
     structure: Any = None,
+    threads: int | None = None,
     **options: Any,
 ) -> Fit:
     """Infer the couplings and fields of an Ising model.
@@ -50,6 +52,9 @@ def fit(
 
     `scale="ordinal"` fits ratings, and `scale="categorical"` a Potts model. An alignment of
     sequences needs neither, and its contacts can be checked against a PDB file, `structure`.
+
+    `threads` limits the cores that this call and the fit's later work use. The default is all
+    that the process is granted, and results do not depend on it.
 
     Other `options` go to the reader (`columns`, `drop`, `counts`, `missing`, `threshold`,
     `transpose` and the rest of docs/data.md) or to the method.
@@ -71,10 +76,15 @@ def fit(
 
         parts = parts_of_fit(dataset, method, given)
     for note in parts["warnings"]:
-        warnings.warn(note, DcinverseWarning, stacklevel=2)
+        caution(note)
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     return Fit(
-        **parts, method=method, options=recorded(given), source=source, reading=dataset.record
+        **parts,
+        method=method,
+        options=recorded(given),
+        _threads=threads,
+        source=source,
+        reading=dataset.record,
     )
 
 
@@ -141,5 +151,5 @@ def _goodness(estimate: Estimate, training: Training) -> "Goodness | None":
 
     found = goodness_of_fit(estimate, training.data, training.trials, ordered=training.ordered)
     if warning := shortfall(found):
-        warnings.warn(warning, DcinverseWarning, stacklevel=4)
+        caution(warning)
     return found

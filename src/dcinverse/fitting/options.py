@@ -14,7 +14,7 @@ from dcinverse.inference.registry import METHODS, find_method
 from dcinverse.reading.options import PER_ROW, ReadOptions
 
 _READ_OPTIONS = tuple(option.name for option in fields(ReadOptions))
-_OWN_OPTIONS = ("weights", "ordered", "fdr", "structure")
+_OWN_OPTIONS = ("weights", "ordered", "fdr", "structure", "threads")
 _MOST_RECORDED_VALUES = 1000
 
 

@@ -1,6 +1,5 @@
 """The questions that a `Fit` answers. Each imports its maths when it is asked."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -13,9 +12,10 @@ from dcinverse.analysis.family import Family
 from dcinverse.analysis.requests import positive_number
 from dcinverse.base.categorical import Model, binary
 from dcinverse.base.conventions import Convention, convention_on, find_convention
-from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
+from dcinverse.base.errors import InputError, caution, whole_number
 from dcinverse.base.model import Effects, Ising
 from dcinverse.fitting.community_file import communities_of
+from dcinverse.fitting.later_work import later_work
 from dcinverse.fitting.refits import predictability_of, refits_without
 from dcinverse.fitting.rows import Rows, rows_for
 from dcinverse.fitting.training import Training
@@ -69,6 +69,7 @@ class Questions:
         series.attrs["modularity"] = found.modularity
         return series
 
+    @later_work("Finding centralities")
     def centrality(self, communities: Any = None, *, convention: str = "01") -> "pd.DataFrame":
         """Strength, expected influence, their bridge forms and predictability, by name.
 
@@ -82,6 +83,7 @@ class Questions:
             frame["community"] = self.communities()
         return frame
 
+    @later_work("Dropping cases")
     def stability(self, communities: Any = None, *, refits: int = 50, seed: int = 0) -> "Stability":
         """The case-dropping coefficients, from `refits` at each share of rows that decides one."""
         from dcinverse.analysis.stability import case_dropping
@@ -101,6 +103,7 @@ class Questions:
         chosen = self._convention(convention)
         return frame_of(effect_table(self._record(), chosen), chosen)
 
+    @later_work("Predicting")
     def predict(self, data: Any = None, *, seed: int = 0) -> "pd.DataFrame":
         """For each value, missing ones too, the probability of +1 given the rest of its row.
 
@@ -115,6 +118,7 @@ class Questions:
         values = chances(model, rows.samples.spins, rows.shifts, seed)
         return pd.DataFrame(values, rows.index, list(self.names))
 
+    @later_work("Scoring rows")
     def log_likelihood(self, data: Any = None, *, seed: int = 0, effort: float = 1) -> "pd.Series":
         """For each row, ln of the probability of its observed values. `data` are as for `predict`.
 
@@ -134,6 +138,7 @@ class Questions:
         series.attrs["error"] = float(errors.max())
         return series
 
+    @later_work("Finding entropies")
     def multi_information(self, data: Any = None, *, seed: int = 0) -> "Information":
         """The `share` of the dependence in the complete rows of `data` that pairs explain."""
         from dcinverse.analysis.information import multi_information
@@ -150,9 +155,10 @@ class Questions:
                 "The rows are too few to count the patterns: if pairs explained everything, the "
                 f"share would still be only about {found.ceiling:.0%}. Use fewer variables."
             )
-            warnings.warn(message, DcinverseWarning, stacklevel=2)
+            caution(message)
         return found
 
+    @later_work("Intervening")
     def interventions(self, amount: float = 1.0, *, seed: int = 0) -> "pd.DataFrame":
         """The change in the expected number at +1 when one variable is `lowered` or `raised`.
 
@@ -169,6 +175,7 @@ class Questions:
         frame.attrs |= {"expected": found.expected, "amount": amount}
         return frame
 
+    @later_work("Drawing")
     def plot(
         self,
         kind: str | None = None,
@@ -200,6 +207,7 @@ class Questions:
         return pictures.draw_picture(record, kind, ax, chosen)
 
     @cached_property
+    @later_work("Finding communities")
     def _communities(self) -> Communities:
         if self._stored is not None:
             return self._stored.communities

@@ -13,6 +13,7 @@ from dcinverse.base.conventions import find_convention
 from dcinverse.base.errors import listing, whole_number
 from dcinverse.base.model import Booleans, Effects, Floats, Uncertainty
 from dcinverse.base.text import counted
+from dcinverse.fitting.later_work import later_work
 from dcinverse.fitting.questions import Questions
 from dcinverse.fitting.training import Training
 from dcinverse.output.family_tables import contact_table, mutation_table
@@ -59,6 +60,7 @@ class Fit(Questions):
     _training: Training | None = field(default=None, repr=False)
     _stored: Record | None = field(default=None, repr=False)
     _family: Family | None = field(default=None, repr=False)
+    _threads: int | None = field(default=None, repr=False)
 
     @property
     def couplings(self) -> Floats:
@@ -69,11 +71,13 @@ class Fit(Questions):
         return self.model.fields
 
     @cached_property
+    @later_work("Finding errors")
     def uncertainty(self) -> Uncertainty | None:
         """None where errors cannot be had, as from exact moments."""
         return self._find_uncertainty()
 
     @cached_property
+    @later_work("Checking the fit")
     def goodness(self) -> "Goodness | None":
         """The model's statistics against the data's; None where the model is too large."""
         return self._find_goodness()
@@ -137,6 +141,7 @@ class Fit(Questions):
         chosen = self._convention(convention)
         return graph_of(self._record(), chosen, all_pairs=all_pairs)
 
+    @later_work("Saving")
     def save(self, path: str | PathLike[str]) -> None:
         """Write one HDF5 file, from which `dcinverse.load` gives this fit back."""
         from dcinverse.output.model_file import save
@@ -145,6 +150,7 @@ class Fit(Questions):
         check_writable(place.parent, [place.name])
         save(record_of(self), place)
 
+    @later_work("Writing the report")
     def write_results(
         self,
         directory: str | PathLike[str],

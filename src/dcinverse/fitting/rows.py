@@ -1,13 +1,12 @@
 """Rows to put to a fitted model, coded as its own data were."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dcinverse.base.errors import DcinverseWarning, InputError, listing
+from dcinverse.base.errors import InputError, caution, listing
 from dcinverse.base.model import Effects, Floats, Samples
 from dcinverse.fitting.training import Training
 from dcinverse.reading.codebook import read_like
@@ -93,4 +92,4 @@ def _read(data: Any, names: Sequence[str], reading: Mapping[str, Any] | None) ->
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, DcinverseWarning, stacklevel=5)
+    caution(message)

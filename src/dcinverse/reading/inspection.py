@@ -1,10 +1,9 @@
 """`dcinverse.read`: the reading of some data, without a fit."""
 
-import warnings
 from dataclasses import fields
 from typing import Any
 
-from dcinverse.base.errors import DcinverseWarning, InputError, suggestion
+from dcinverse.base.errors import InputError, caution, suggestion
 from dcinverse.reading import reader
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.options import ReadOptions
@@ -21,5 +20,5 @@ def read(data: Any, *, weights: Any = None, **options: Any) -> Dataset:
         raise InputError(f"there is no reading option {unknown!r}. {suggestion(unknown, known)}")
     dataset = reader.read(data, ReadOptions(**options), weights)
     for warning in dataset.warnings:
-        warnings.warn(warning, DcinverseWarning, stacklevel=2)
+        caution(warning)
     return dataset

@@ -12,11 +12,13 @@ import numpy as np
 from dcinverse.base.errors import InputError
 from dcinverse.base.limits import MAX_EXACT_SPINS
 from dcinverse.base.model import Floats, Ising, Moments
+from dcinverse.base.threads import computation
 
 _BLOCK_STATES = 2**16
 
 
-def exact_moments(model: Ising) -> Moments:
+@computation("Summing over states")
+def exact_moments(model: Ising, *, threads: int | None = None) -> Moments:
     """The magnetizations and covariance of a model of up to 32 spins."""
     return enumerate_states(model)[0]
 

@@ -4,7 +4,8 @@ The lanes share the visiting order, a fresh permutation each sweep, and each has
 stream. So a chain does not depend on which lane it runs in, nor on what runs beside it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from dcinverse.base.simd import (
 # Neighbour lists are padded to a multiple of this, so that the inner loop rarely branches.
 _GROUP = 4
 # The kernel returns to Python after about this many steps, so that Ctrl-C is heard.
-_STEPS_PER_CALL = 2**24
+_STEPS_PER_CALL = 2**22
 # Random numbers are drawn for this many steps at a time, and wait in the nearest cache.
 _STRETCH = 128
 _ERROR_OF_ROUGH_SURPRISE = 0.006
@@ -48,12 +49,14 @@ class Chains:
     ) -> None:
         self._used = len(chain_seeds)
         self._spins = _aligned_rows(model.n_spins, np.float32)
-        self._streams = np.ones((4, LANES), np.uint32)
+        self._streams = _aligned_rows(4, np.uint32)
         for lane, seed in enumerate(chain_seeds):
             random = np.random.default_rng(seed)
             self._streams[:, lane] = random.integers(1, 2**32, 4)
             self._spins[:, lane] = random.choice([-1, 1], model.n_spins)
-        self._order = np.arange(model.n_spins, dtype=np.uint32)
+        # In cache lines of its own, or chains on other cores would keep taking them away.
+        self._order = _aligned_rows(model.n_spins // LANES + 1, np.uint32).ravel()[: model.n_spins]
+        self._order[:] = np.arange(model.n_spins)
         self._order_stream = order_seed.generate_state(1, np.uint64)
         self._uniforms = _aligned_rows(_STRETCH, np.float32)
         self._scales = np.zeros((1, LANES), np.float32)
@@ -62,7 +65,7 @@ class Chains:
 
     @classmethod
     def independent(cls, model: Ising, seed: int | SeedSequence | None) -> "Chains":
-        """A chain of the same model in every lane."""
+        """A chain of the same model in every lane. A sequence gives other chains at each use."""
         root = seed if isinstance(seed, SeedSequence) else SeedSequence(seed)
         order_seed, *chain_seeds = root.spawn(1 + LANES)
         return cls(model, order_seed, chain_seeds)
@@ -90,8 +93,9 @@ class Chains:
         self._run(np.empty((0, 1, 0), np.int8), 0, 1, 1)
         return self._spins
 
-    def advance(self, sweeps: int) -> None:
-        with progress("Sampling", sweeps) as advance:
+    def advance(self, sweeps: int, report: Callable[[int], None] | None = None) -> None:
+        """Work that this is a part of may ask for a `report` of the sweeps as they are done."""
+        with progress("Sampling", sweeps) if report is None else nullcontext(report) as advance:
             for done in range(0, sweeps, self._sweeps_per_call):
                 count = min(self._sweeps_per_call, sweeps - done)
                 self._run(np.empty((0, 1, 0), np.int8), 0, 1, count)
@@ -100,13 +104,19 @@ class Chains:
     def draw(self, n_samples: int, thin: int) -> Spins:
         """chains × samples × spins, with `thin` sweeps before each sample."""
         samples = np.empty((self._used, n_samples, len(self._spins)), np.int8)
-        step = max(1, self._sweeps_per_call // thin)
-        with progress("Sampling", n_samples) as advance:
-            for start in range(0, n_samples, step):
-                stop = min(start + step, n_samples)
-                self._run(samples, start, stop, thin)
-                advance(stop - start)
+        with progress("Sampling", n_samples * thin) as advance:
+            self.fill(samples, thin, advance)
         return samples
+
+    def fill(self, samples: Spins, thin: int, report: Callable[[int], None]) -> None:
+        """`draw` into a given array."""
+        last = min(thin, self._sweeps_per_call)
+        step = self._sweeps_per_call // last
+        for start in range(0, samples.shape[1], step):
+            stop = min(start + step, samples.shape[1])
+            self.advance(thin - last, report)
+            self._run(samples, start, stop, last)
+            report((stop - start) * last)
 
     @property
     def _sweeps_per_call(self) -> int:

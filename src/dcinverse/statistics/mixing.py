@@ -1,10 +1,12 @@
 """Whether Markov chains have forgotten their start, and how correlated their samples are."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from dcinverse.base.model import Floats, Ising, Spins
+from dcinverse.base.threads import parallel_map
 
 # Fewer autocorrelation times than this in all, and not even that time can be trusted.
 _LEAST_EFFECTIVE_SAMPLES = 50
@@ -33,14 +35,14 @@ def diagnose(model: Ising, chains: Spins, witness: Spins | None = None) -> Mixin
     pooled = chains.reshape(-1, model.n_spins)
     rows = pooled[:: max(1, len(pooled) // _ROWS_FOR_DIRECTION)].astype(np.float32)
     directions = np.column_stack([np.ones(model.n_spins), _widest(rows), rows.mean(axis=0)])
-    series = np.stack([_observables(model, chain, directions) for chain in chains], axis=1)
+    series = np.stack(parallel_map(partial(_observables, model, directions), chains), axis=1)
 
     time = max(autocorrelation_time(observable) for observable in series)
     mixed = time <= max(2.0, len(pooled) / _LEAST_EFFECTIVE_SAMPLES)
     within, overall = series.var(axis=2).mean(axis=1), series.var(axis=(1, 2))
     mixed &= bool((overall <= _LARGEST_VARIANCE_RATIO * within + 1e-9).all())
     if witness is not None:
-        seen = _observables(model, witness, directions)
+        seen = _observables(model, directions, witness)
         gap = np.abs(seen.mean(axis=1) - series.mean(axis=(1, 2)))
         variance = (overall + seen.var(axis=1)) / 2
         noise = np.sqrt(variance * time * (1 / len(witness) + 1 / len(pooled)))
@@ -85,7 +87,7 @@ def _widest(rows: Floats) -> Floats:
     return direction
 
 
-def _observables(model: Ising, spins: Spins, directions: Floats) -> Floats:
+def _observables(model: Ising, directions: Floats, spins: Spins) -> Floats:
     """observables × samples."""
     linear = np.column_stack([model.fields, directions]).astype(np.float32)
     halved = (model.couplings / 2).astype(np.float32)

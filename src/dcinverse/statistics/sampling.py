@@ -1,17 +1,19 @@
 """Samples of a model, with a verdict on whether the chains mixed."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.random import SeedSequence
 from numpy.typing import NDArray
 
 from dcinverse.base.categorical import Model
-from dcinverse.base.errors import DcinverseWarning, InputError, whole_number
+from dcinverse.base.errors import InputError, caution, whole_number
 from dcinverse.base.limits import MAX_SAMPLED_VALUES
 from dcinverse.base.model import Ising, Spins
+from dcinverse.base.progress import progress
 from dcinverse.base.simd import LANES
+from dcinverse.base.threads import computation, parallel_map
 from dcinverse.statistics.categorical_sampling import held_levels, sample_codes, values_of
 from dcinverse.statistics.conditioning import Named, any_model_and_names, conditioned, held_spins
 from dcinverse.statistics.gibbs import Chains
@@ -21,8 +23,12 @@ from dcinverse.statistics.mixing import Mixing, diagnose
 _SHORTEST_CHAIN = 64
 # Samples this correlated are worth a warning even from chains that have mixed.
 _NOTABLE_AUTOCORRELATION = 5
+# Long work is shared among sets of chains, as far as each still runs for a twentieth of a second
+# and for many times its burn-in.
+_MOST_SETS, _LEAST_STEPS_OF_A_SET, _BURN_INS_IN_A_CHAIN = 32, 2**22, 32
 
 
+@computation("Sampling")
 def sample(
     model: Model | Named,
     n_samples: int,
@@ -31,8 +37,9 @@ def sample(
     thin: int = 100,
     burn_in: int | None = None,
     given: Mapping[Any, Any] | None = None,
+    threads: int | None = None,
 ) -> NDArray[Any]:
-    """Draw `n_samples` × N spins (int8, ±1) from 16 Gibbs chains, listed one chain after another.
+    """Draw `n_samples` × N spins (int8, ±1) from Gibbs chains, listed one chain after another.
 
     `thin` sweeps separate two samples. `burn_in` sweeps come before the first: by default
     ten times `thin`, and at least 1,000. A `DcinverseWarning` gives the autocorrelation time
@@ -42,6 +49,9 @@ def sample(
     place of the model, its keys may be names.
 
     Ratings, categories and letters are drawn, and are `given`, in the values that their data had.
+
+    There are 16 chains, or a multiple of 16 where the work is long enough to share among `threads`.
+    The samples do not depend on the number of threads.
     """
     model, names = any_model_and_names(model)
     n_samples = _checked_count(n_samples, model.n_spins)
@@ -69,10 +79,10 @@ def _warn_of(mixing: Mixing) -> None:
             f"The chains have not mixed (their {time}), so the samples may not follow the model. "
             "Raise thin and burn_in; in a strongly ordered model no length may be enough."
         )
-        warnings.warn(message, DcinverseWarning, stacklevel=3)
+        caution(message)
     elif mixing.autocorrelation_time > _NOTABLE_AUTOCORRELATION:
         message = f"The samples are not independent: their {time}. Raise thin by that factor."
-        warnings.warn(message, DcinverseWarning, stacklevel=3)
+        caution(message)
 
 
 def sample_and_diagnose(
@@ -85,16 +95,38 @@ def sample_and_diagnose(
 ) -> tuple[Spins, Mixing]:
     n_samples = _checked_count(n_samples, model.n_spins)
     thin, burn_in, seed = _checked_run(thin, burn_in, seed)
-    chains = Chains.independent(model, seed)
-    chains.advance(burn_in)
-    share = -(-n_samples // LANES)
-    drawn = chains.draw(max(share, _SHORTEST_CHAIN), thin)
-    return drawn[:, -share:].reshape(-1, model.n_spins)[:n_samples], diagnose(model, drawn)
+    root = SeedSequence(seed)
+    n_sets = _number_of_sets(n_samples // LANES, thin, burn_in, model.n_spins)
+    sets = [Chains.independent(model, root) for _ in range(n_sets)]
+    share = -(-n_samples // (n_sets * LANES))
+    length = max(share, _SHORTEST_CHAIN)
+    drawn = np.empty((n_sets, LANES, length, model.n_spins), np.int8)
+
+    def run(k: int) -> None:
+        sets[k].advance(burn_in, advance)
+        sets[k].fill(drawn[k], thin, advance)
+
+    with progress("Sampling", n_sets * (burn_in + length * thin)) as advance:
+        parallel_map(run, range(n_sets))
+    chains = drawn.reshape(-1, length, model.n_spins)
+    return chains[:, -share:].reshape(-1, model.n_spins)[:n_samples], diagnose(model, chains)
+
+
+def _usual_burn_in(thin: int) -> int:
+    return max(1000, 10 * thin)
+
+
+def _number_of_sets(length: int, thin: int, burn_in: int, n_spins: int) -> int:
+    """A power of two, from the work alone, so that the samples are the same on every machine."""
+    least = max(
+        _BURN_INS_IN_A_CHAIN * max(burn_in, _usual_burn_in(thin)), _LEAST_STEPS_OF_A_SET // n_spins
+    )
+    return min(_MOST_SETS, 1 << max(1, length * thin // least).bit_length() - 1)
 
 
 def _checked_run(thin: int, burn_in: int | None, seed: int | None) -> tuple[int, int, int | None]:
     thin = whole_number(thin, "thin", 1)
-    burn_in = max(1000, 10 * thin) if burn_in is None else whole_number(burn_in, "burn_in", 0)
+    burn_in = _usual_burn_in(thin) if burn_in is None else whole_number(burn_in, "burn_in", 0)
     return thin, burn_in, None if seed is None else whole_number(seed, "seed", 0)
 
 

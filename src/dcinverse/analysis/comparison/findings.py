@@ -17,6 +17,7 @@ from dcinverse.analysis.comparison.networks import network_of
 from dcinverse.analysis.comparison.rows import GroupedRows
 from dcinverse.base.conventions import ZERO_ONE, Convention, convention_on
 from dcinverse.base.model import Booleans, Floats
+from dcinverse.base.threads import parallel_map
 
 # With less overlap the score tests have little to go on, and each group's own network says more.
 _LEAST_OVERLAP = 0.4
@@ -88,7 +89,7 @@ def run_tests(
     alike: GroupedRows, apart: GroupedRows, inflations: Sequence[Floats | None], seed: int
 ) -> Tests:
     """The same rows, with missing values filled in as if the couplings were `alike`, and not."""
-    networks = [network_of(apart, group, inflation) for group, inflation in enumerate(inflations)]
+    networks = parallel_map(lambda g: network_of(apart, g, inflations[g]), range(len(inflations)))
     edges = edge_contrasts(networks, apart.unit_counts())
     signs = edge_signs(networks, edges)
     strengths = strength_contrasts(networks, signs, edges.freedom, apart.spins.shape[1])

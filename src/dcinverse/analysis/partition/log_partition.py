@@ -1,6 +1,5 @@
 """ln Z and the entropy of a model of any size: exact where that can be had."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +9,10 @@ from scipy.sparse.csgraph import connected_components
 
 from dcinverse.analysis.partition.elimination import eliminate, elimination_order
 from dcinverse.analysis.requests import positive_number
-from dcinverse.base.errors import DcinverseWarning, whole_number
+from dcinverse.base.errors import caution, whole_number
 from dcinverse.base.limits import MAX_EXACT_SPINS
 from dcinverse.base.model import Ising
+from dcinverse.base.threads import computation
 from dcinverse.statistics.conditioning import Named, model_and_names
 from dcinverse.statistics.exact import enumerate_states
 
@@ -40,7 +40,10 @@ class LogPartition:
         return self.value
 
 
-def log_partition(model: Ising | Named, *, seed: int = 0, effort: float = 1.0) -> LogPartition:
+@computation("Finding ln Z")
+def log_partition(
+    model: Ising | Named, *, seed: int = 0, effort: float = 1.0, threads: int | None = None
+) -> LogPartition:
     """The log of the sum of all states' weights, and the entropy, of a model or a `Fit`.
 
     Each connected part is summed exactly if it has up to 28 spins or is sparse enough. The others
@@ -59,7 +62,7 @@ def warn_of_few_chains() -> None:
         "A few of the annealed chains carry most of the weight, so ln Z may be too low by more "
         "than its error. Raise effort."
     )
-    warnings.warn(message, DcinverseWarning, stacklevel=3)
+    caution(message)
 
 
 def estimate_log_partition(

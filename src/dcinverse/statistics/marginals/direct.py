@@ -1,13 +1,13 @@
 """The direct problem: approximate means and covariances of a known model, of any size."""
 
-import warnings
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
-from dcinverse.base.errors import DcinverseWarning, InputError, suggestion, whole_number
+from dcinverse.base.errors import InputError, caution, suggestion, whole_number
 from dcinverse.base.model import Floats, Ising
+from dcinverse.base.threads import computation
 from dcinverse.statistics.marginals.propagation import Equations, Sweep
 
 _METHODS = ("dc", "ep", "bp")
@@ -28,6 +28,7 @@ class Marginals:
     eta: float | None
 
 
+@computation("Finding marginals")
 def marginals(
     model: Ising,
     method: str = "dc",
@@ -35,6 +36,7 @@ def marginals(
     eta: float | None = None,
     tolerance: float = 1e-10,
     max_iterations: int = 10_000,
+    threads: int | None = None,
 ) -> Marginals:
     """Iterate Density Consistency ("dc"), expectation propagation ("ep") or belief propagation.
 
@@ -60,7 +62,7 @@ def marginals(
             f"The method {method!r} did not converge in {solver.iterations:,} iterations; the "
             f"result is {outcome}. Check it against exact_moments or sample."
         )
-        warnings.warn(message, DcinverseWarning, stacklevel=2)
+        caution(message)
     converged = reached == wanted
     return Marginals(sweep.magnetizations, covariance, converged, solver.iterations, reached)
 
