@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+import dcinverse
 from dcinverse.bundle import ROOT
 from dcinverse.study.plan.config import load_config
 from dcinverse.study.plan.plan import Plan
@@ -68,3 +69,8 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_holds_every_public_name():
+    listed = re.findall(r"^::: dcinverse\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert {*listed, "__version__"} == set(dcinverse.__all__)

@@ -33,6 +33,7 @@ class Stability(CaseDropping):
         return frame_of(stability_table(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The correlations against the share of rows dropped."""
         from dcinverse.output.plots.analyses import draw_stability
 
         return draw_stability(self, ax)

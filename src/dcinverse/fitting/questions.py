@@ -37,12 +37,6 @@ _DEPENDENT_ROWS = ("cluster", "ordered", "sampling_weights", "bin")
 
 
 class Questions:
-    """`communities`, wherever it is taken, replaces those that were found by a user's own.
-
-    It is {name: label}, {label: names}, lists of names, a label for each variable in turn, or the
-    path of a table with a name and a label on each line.
-    """
-
     model: Model
     names: tuple[str, ...]
     n_samples: float | None

@@ -42,6 +42,10 @@ class Fit(Questions):
 
     Ratings have one coupling a pair and a field for each level. The `couplings` of categories are
     strengths without a sign, of the `model.blocks`. Neither has a choice of convention.
+
+    `communities`, wherever it is taken, replaces those that were found by your own. It is
+    {name: label}, {label: names}, lists of names, a label for each variable in turn, or the path
+    of a table with a name and a label on each line.
     """
 
     model: Model
@@ -64,10 +68,12 @@ class Fit(Questions):
 
     @property
     def couplings(self) -> Floats:
+        """J: symmetric, with a zero diagonal, in the order of `names`."""
         return self.model.couplings
 
     @property
     def fields(self) -> Floats:
+        """h, in the order of `names`."""
         return self.model.fields
 
     @cached_property
