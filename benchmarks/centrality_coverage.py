@@ -2,7 +2,7 @@
 
     ./run python -m benchmarks.centrality_coverage [METHOD] [RUNS]
 
-Prints a table of docs/analysis.md. The questionnaires' models are in the folder DCINVERSE_DATA.
+Prints a table of docs/analyses.md. The questionnaires' models are in the folder DCINVERSE_DATA.
 """
 
 import os

@@ -2,7 +2,7 @@
 
     ./run python -m benchmarks.comparison size|power [RUNS]
 
-Prints tables of docs/analysis.md. The first group has 500 rows, from the first 20 variables of the
+Prints tables of docs/analyses.md. The first group has 500 rows, from the first 20 variables of the
 bfi questionnaire's model, which is in the folder DCINVERSE_DATA.
 
 The permutation test is NetworkComparisonTest's: L1 fits chosen by EBIC, with the largest difference

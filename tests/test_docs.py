@@ -16,6 +16,7 @@ from dcinverse.study.plan.config import load_config
 from dcinverse.study.plan.plan import Plan
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples" / "README.md"]
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?)")
 
 
 def blocks(page, language):
@@ -44,6 +45,12 @@ def test_python_examples(page):
     script = "\n".join(blocks(page, "python"))
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    if page.stem == "tutorial":
+        # Its conclusions rest on the output that it shows.
+        shown, printed = (NUMBER.split(t) for t in ("".join(blocks(page, "text")), done.stdout))
+        assert printed[::2] == shown[::2]
+        expected = pytest.approx([float(number) for number in shown[1::2]], rel=0.12, abs=0.03)
+        assert [float(number) for number in printed[1::2]] == expected
 
 
 @pages_with(commands)
