@@ -219,6 +219,14 @@ def test_own_labels_under_other_headings_beside_other_questions():
     np.testing.assert_array_equal(dataset.spins, SPINS[:, [0, 1, 2, 3, 4, 3]])
 
 
+@pytest.mark.parametrize("spelling", ["long", "choices", "items", "presences"])
+def test_a_stray_full_stop_makes_no_new_variable(spelling, tmp_path):
+    spell, options = (spellings.LISTS | spellings.GRIDS)[spelling]
+    spellings.write_text(spell(TABLE), tmp_path / "table")
+    head, _, tail = (tmp_path / "table").read_text().rpartition("worry")
+    assert_truth(parse(f"{head}worry.{tail}", **options))
+
+
 def test_choices_are_chosen_by_their_own_name_or_by_their_question():
     cells = [";".join(row) for row in spellings.lists(TABLE)]
     frame = pd.DataFrame({"now": cells, "age": 30 + np.arange(200) % 9, "before": cells[::-1]})

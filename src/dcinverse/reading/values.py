@@ -18,7 +18,11 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}([,.' ])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 
 
 def folded(text: str) -> str:
-    """The same for names that differ only in letter case, spacing or Unicode form."""
+    """The same for names that differ only in case, spacing, Unicode form or a full stop."""
+    return _plain(text).removesuffix(".")
+
+
+def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
@@ -30,7 +34,7 @@ def in_one_spelling(times: Mapping[str, int]) -> dict[str, str]:
 
 def value_of(text: str) -> Value:
     """Letter case, spaces, full-width digits and decimal commas make no difference."""
-    word = folded(text).replace("−", "-")
+    word = _plain(text).replace("−", "-")
     if word in _MISSING:
         return None
     number = word
