@@ -5,7 +5,10 @@ use_directory_urls: false # The built pages then open from disk; only search nee
 
 nav:
   - Home: index.md
+  - Tutorial: tutorial.md
   - Guides:
+      - Analyses: analyses.md
+      - Spike trains: spikes.md
       - Choosing a method: methods.md
       - The workflow: workflow.md
       - On a cluster: cluster.md

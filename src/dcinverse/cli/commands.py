@@ -83,7 +83,10 @@ def fit(
         str, typer.Option(metavar="pm1|01", help="Give parameters for -1/+1 or for 0/1 variables.")
     ] = "pm1",
     all_pairs: Annotated[
-        bool, typer.Option("--all-pairs", help="List unsupported pairs in edges.csv as well.")
+        bool,
+        typer.Option(
+            "--all-pairs", metavar="", help="List unsupported pairs in edges.csv as well."
+        ),
     ] = False,
     communities: Communities = None,
     threads: Threads = None,

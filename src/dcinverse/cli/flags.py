@@ -31,6 +31,8 @@ _METAVARS = {
 }
 _METAVARS |= {"scale": "ordinal|categorical"}
 _METAVARS |= dict.fromkeys(("counts", "cluster", "sampling_weights", "group"), "COLUMN")
+# Typer would show <bool> beside a switch, as though it took a value.
+_METAVARS_OF_KINDS: dict[Any, str] = {tuple[str, ...]: "LIST", bool | None: "", bool: ""}
 # What Typer is to parse, where it has no form for the option's own type.
 _PARSED_AS: dict[Any, Any] = {
     tuple[str, ...]: list[str] | None,
@@ -77,7 +79,7 @@ def _options() -> Iterator[tuple[str, Any, str, str]]:
 def _flag(name: str, kind: Any, description: str, panel: str) -> inspect.Parameter:
     dashed = name.replace("_", "-")
     spelling = f"--{dashed}/--no-{dashed}" if kind == bool | None else f"--{dashed}"
-    metavar = "LIST" if kind == tuple[str, ...] else _METAVARS.get(name)
+    metavar = _METAVARS.get(name, _METAVARS_OF_KINDS.get(kind))
     option = typer.Option(spelling, help=description, metavar=metavar, rich_help_panel=panel)
     annotation = Annotated[_PARSED_AS.get(kind, kind), option]  # type: ignore[valid-type]
     return inspect.Parameter(
