@@ -1,6 +1,7 @@
 """Ratings, categories and alignments, from the data to the files."""
 
 import io
+import pickle
 from pathlib import Path
 
 import h5py
@@ -100,6 +101,7 @@ def test_a_table_is_written_and_comes_back_whole(scale, tmp_path):
     fit = dci.fit(table.assign(same="Never"), scale=scale, levels=levels)
     fit.write_results(tmp_path, convention="01")
     again = dci.load(tmp_path)
+    assert_array_equal(pickle.loads(pickle.dumps(fit)).couplings, fit.couplings)
     assert again.model.levels == fit.model.levels
     assert_array_equal(again.model.blocks, fit.model.blocks)
     assert_array_equal(again.fields, fit.fields)
@@ -184,6 +186,8 @@ def test_the_contacts_of_1atza_are_better_than_those_of_plmc(public_data):
         (lambda: dci.fit(RATINGS, "mf", scale="ordinal").predict(), "this one is ordinal"),
         (lambda: dci.fit(RATINGS, "mf", scale="ordinal").contacts(), "need a fit to an alignment"),
         (lambda: dci.landscape(dci.fit(FAMILY, "mf")), "this one is categorical"),
+        (lambda: dci.IsingEstimator().fit(pd.read_csv(RATINGS)), "Only dcinverse.fit takes a"),
+        (lambda: dci.IsingEstimator("mf").fit(dci.read(RATINGS, scale="ordinal")), "is ordinal"),
         (lambda: dci.compare(RATINGS, "wave", scale="categorical"), "binary data and ratings"),
     ],
 )

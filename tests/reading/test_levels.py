@@ -59,6 +59,7 @@ def test_the_order_of_the_file_and_of_the_user_come_before_that_of_the_words(tmp
     pyreadstat.write_sav(numbers, tmp_path / "a.sav", variable_value_labels=labels)
     np.testing.assert_array_equal(dci.read(tmp_path / "a.sav", scale="ordinal").spins, CODES + 1)
     assert dci.read(tmp_path / "a.sav", scale="categorical").levels[0] == tuple("edcba")
+    assert dci.read(WORDS, scale="categorical", levels=[*OFTEN, "?!"]).levels[0] == (*OFTEN, "?!")
 
 
 def test_numbers_keep_their_steps():
@@ -71,6 +72,7 @@ def test_numbers_keep_their_steps():
     ("table", "options", "message"),
     [
         (WORDS, {}, "ratings, give --scale ordinal .* --positive"),
+        (WORDS.assign(smokes=["yes", "no"] * 30), {}, "ratings, give --scale ordinal"),
         (CODES, {}, "ratings, give --scale ordinal .* --threshold"),
         (WORDS.replace(OFTEN, list("vwxyz")), {"scale": "ordinal"}, "--levels .* categorical"),
         (WORDS.replace("Often", "Don't know"), {"scale": "ordinal"}, "no place on a scale"),

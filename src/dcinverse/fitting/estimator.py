@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from dcinverse.base.categorical import binary
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.fitting.fit import fit
 from dcinverse.reading.codebook import Codebook
@@ -44,8 +45,14 @@ class IsingEstimator:
         options = {name: value for name, value in self.get_params().items() if value is not None}
         options["transpose"] = False
         reading = {o.name: options[o.name] for o in fields(ReadOptions) if o.name in options}
-        codebook = Codebook.of(X, ReadOptions(**reading))
-        self.result_, self._codebook = fit(X, weights=sample_weight, **options), codebook
+        try:
+            codebook = Codebook.of(X, ReadOptions(**reading))
+        except InputError as error:
+            note = " Only dcinverse.fit takes a scale." * ("scale=" in str(error))
+            raise InputError(f"{error}{note}") from None
+        result = fit(X, weights=sample_weight, **options)
+        binary(result.model, type(self).__name__)
+        self.result_, self._codebook = result, codebook
         self.couplings_, self.fields_ = self.result_.couplings, self.result_.fields
         self.n_features_in_ = codebook.n_columns
         if hasattr(X, "columns") and all(isinstance(name, str) for name in X.columns):

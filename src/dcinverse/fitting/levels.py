@@ -64,12 +64,12 @@ def _method(dataset: Dataset, method: str, options: Mapping[str, Any]) -> Method
     refused += [name for name, found in zip(PER_ROW, design, strict=True) if found is not None]
     if refused:
         raise InputError(f"the option {refused[0]} does not apply to {kind} by {method!r}.")
+    return partial(_run, method, {name: options[name] for name in accepted if name in options})
 
-    def run(data: Categories) -> PottsEstimate:
-        with one_blas_thread():
-            return METHODS[method](data, **{n: options[n] for n in accepted if n in options})
 
-    return run
+def _run(method: str, options: Mapping[str, Any], data: Categories) -> PottsEstimate:
+    with one_blas_thread():
+        return METHODS[method](data, **options)
 
 
 def _of_table(dataset: Dataset, rows: Samples, run: Method) -> dict[str, Any]:
@@ -124,10 +124,14 @@ def _of_family(dataset: Dataset, rows: Samples, run: Method, source: Any) -> dic
         "summary": f"{dataset.summary} Weighted {how}, they are worth {data.n_samples:,.0f}.",
         "details": {**estimate.details, "effective_sequences": data.n_samples},
         "warnings": (*notes, *(caveat.text for caveat in estimate.caveats)),
-        "_find_uncertainty": type(None),
-        "_find_goodness": type(None),
+        "_find_uncertainty": _nothing,
+        "_find_goodness": _nothing,
         "_family": family,
     }
+
+
+def _nothing() -> None:
+    """Related sequences are not independent rows, so an alignment has no errors and no checks."""
 
 
 def _doubts(data: Categories, names: tuple[str, ...]) -> list[str]:

@@ -33,7 +33,9 @@ class ReadOptions:
     scale: str | None = _option(
         "ordinal for ratings, or categorical; by default binary, unless the file is an alignment."
     )
-    levels: tuple[str, ...] = _option("For ratings in words: their order, from low to high.", ())
+    levels: tuple[str, ...] = _option(
+        "All the levels of ratings, from low to high, or of categories.", ()
+    )
     format: str | None = _option(
         "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."
     )

@@ -22,7 +22,7 @@ class Named(Protocol):
 
 def model_and_names(model: Any) -> tuple[Ising, Sequence[str] | None]:
     found, names = any_model_and_names(model)
-    return binary(found, "this"), names
+    return binary(found, "this analysis"), names
 
 
 def any_model_and_names(model: Any) -> tuple[Model, Sequence[str] | None]:

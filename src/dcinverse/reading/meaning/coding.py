@@ -7,6 +7,7 @@ from dcinverse.base.errors import InputError, listing
 from dcinverse.reading.headings import is_count_heading, is_label_heading, is_remark_heading
 from dcinverse.reading.meaning.codes import Code, spellings_in
 from dcinverse.reading.meaning.diagnosis import no_variables
+from dcinverse.reading.meaning.grades import is_graded
 from dcinverse.reading.meaning.labels import (
     guess_warning,
     label_codes,
@@ -50,6 +51,10 @@ def code(columns: Sequence[Column], table: Table, options: ReadOptions) -> Codin
     codes |= label_codes(labelled, table, options, positive, beside_others)
     if not codes:
         raise InputError(no_variables(rest))
+    # A questionnaire in words, with a column or two of yes and no.
+    rated = [c for c in labelled if c not in codes and c.n_distinct > 2 and is_graded(c.tally)]
+    if len(rated) > len(codes):
+        raise InputError(no_variables(rated))
     for column in labelled:
         if column not in codes:
             coding.aside[column] = "constant" if column.n_distinct == 1 else "labels"

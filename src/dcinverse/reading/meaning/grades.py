@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 from functools import cache
 
-from dcinverse.reading.sense import number_in
-from dcinverse.reading.values import Value
+from dcinverse.base.limits import MAX_LEVELS
+from dcinverse.reading.sense import is_non_answer, number_in
+from dcinverse.reading.values import Value, text_of
 
 # From low to high. Words joined by / are of one rank.
 _LADDERS = (
@@ -54,6 +55,12 @@ def graded(values: Collection[Value]) -> tuple[Value, ...] | None:
         if None not in ranks and len(set(ranks)) == len(values):
             return tuple(value for _, value in sorted(zip(ranks, values, strict=True)))
     return None
+
+
+def is_graded(values: Collection[Value]) -> bool:
+    """Whether these are the few words of a rating scale, but for any "don't know"."""
+    words = [value for value in values if not is_non_answer(text_of(value))]
+    return 1 < len(words) <= MAX_LEVELS and graded(words) is not None
 
 
 @cache

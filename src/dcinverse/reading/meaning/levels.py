@@ -10,7 +10,7 @@ from dcinverse.base.limits import MAX_LEVELS
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.coding import Coding
 from dcinverse.reading.meaning.diagnosis import not_numbers
-from dcinverse.reading.meaning.grades import graded
+from dcinverse.reading.meaning.grades import graded, is_graded
 from dcinverse.reading.meaning.missing_codes import check_codes, check_zero
 from dcinverse.reading.meaning.roles import describes_rows
 from dcinverse.reading.options import ReadOptions, remedy, split_words
@@ -36,7 +36,9 @@ def code_levels(columns: Sequence[Column], table: Table, options: ReadOptions) -
             coding.aside[column] = reason
     if not (rest := [column for column in columns if column not in coding.aside]):
         raise InputError("no column is left to fit: all are empty, or are ids or labels.")
-    codes = _rating_codes(rest, table, options, coding) if ordinal else _category_codes(rest)
+    codes = _asked_codes(rest, options)
+    others = [column for column in rest if column not in codes]
+    codes |= _rating_codes(others, table, options, coding) if ordinal else _category_codes(others)
     coding.codes = {column: codes[column] for column in rest if column in codes}
     if lost := [c.name for c, why in coding.aside.items() if why == "empty" and c.heading]:
         coding.warnings.append(f"Columns with no values were left out: {listing(lost)}.")
@@ -75,9 +77,7 @@ def _category_codes(columns: Sequence[Column]) -> dict[Column, Code]:
     return codes
 
 
-def _rating_codes(
-    columns: Sequence[Column], table: Table, options: ReadOptions, coding: Coding
-) -> dict[Column, Code]:
+def _asked_codes(columns: Sequence[Column], options: ReadOptions) -> dict[Column, Code]:
     present = {value for column in columns for value in column.tally}
     whole = [word for word in options.levels if value_of(word) in present]
     asked = tuple(dict.fromkeys(map(value_of, split_words(options.levels, whole))))
@@ -87,14 +87,22 @@ def _rating_codes(
             f"levels must list all the values of a column, and at most {MAX_LEVELS}. The values "
             f"are {listing(map(text_of, in_order(present)), 12)}."
         )
-    numeric = [column for column in columns if column not in codes and column.mostly_numbers]
+    return codes
+
+
+def _rating_codes(
+    columns: Sequence[Column], table: Table, options: ReadOptions, coding: Coding
+) -> dict[Column, Code]:
+    numeric = [column for column in columns if column.mostly_numbers]
     numeric = [column for column in numeric if not (column.words and _said_order(column))]
-    codes |= _number_codes(numeric, table, options, coding.warnings)
+    codes = _number_codes(numeric, table, options, coding.warnings)
     worded = [column for column in columns if column not in codes]
     orders = {column: _said_order(column) for column in worded}
     known = [order for order in orders.values() if order]
     for column, order in orders.items():
-        if order is None and (options.columns or _is_rating(column, known, bool(codes))):
+        if order is None and (
+            options.columns or _is_rating(column, known, bool(codes or options.levels))
+        ):
             raise InputError(_unordered(column, table))
         if order is None:
             coding.aside[column] = "words in no known order"
@@ -122,9 +130,8 @@ def _said_order(column: Column) -> Order | None:
 
 def _is_rating(column: Column, known: Sequence[Order], beside_numbers: bool) -> bool:
     """Whether a column of words in no known order was still meant to be a variable."""
-    answers = [value for value in column.tally if not is_non_answer(text_of(value))]
     shares_words = any(column.tally.keys() & set(order) for order in known)
-    return shares_words or bool(graded(answers)) or not (known or beside_numbers)
+    return shares_words or is_graded(column.tally) or not (known or beside_numbers)
 
 
 def _number_codes(
@@ -186,7 +193,7 @@ def _unordered(column: Column, table: Table) -> str:
         )
     words = [column.spelling(value) for value in column.tally]
     return (
-        f"nothing says in what order the values of {column.name} go: {listing(words)}. List them "
-        f"from low to high, as in {remedy('levels', ','.join(words[:12]))}; or, if they have no "
-        f"order, give {remedy('scale', 'categorical')}."
+        f"nothing says in what order the values of {column.name} go: {listing(words)}. Put them in "
+        f"order, from low to high, in {remedy('levels', ','.join(words[:12]))}; or, if they have "
+        f"none, give {remedy('scale', 'categorical')}."
     )

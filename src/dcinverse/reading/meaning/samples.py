@@ -106,7 +106,7 @@ def _prepared(table: Table, taken: set[int], options: ReadOptions) -> list[Colum
 
 
 def _coded(columns: Sequence[Column], table: Table, options: ReadOptions) -> tuple[Spins, Coding]:
-    if options.levels and options.scale != "ordinal":
+    if options.levels and not options.has_levels:
         raise InputError(f"levels puts ratings in order, so give {remedy('scale', 'ordinal')} too.")
     if options.has_levels:
         coding = code_levels(columns, table, options)
