@@ -1,14 +1,16 @@
 """Contacts of protein families, beside plmc if it is on the PATH: the tables of docs/sequences.md.
 
-    ./run python -m benchmarks.families FOLDER [--depths 300 1000 0] [--only NAME...]
+    ./run python -m benchmarks.families [--depths 300 1000 0] [--only NAME...]
 
-FOLDER holds alignments, such as PF00014.fasta.gz. Each has a PDB file of its name, or a .dat file
-with its name in it, whose lines start with two positions from 1 and end with their distance.
+The folder DCINVERSE_DATA, or its families/, holds alignments, such as PF00014.fasta.gz. Beside each
+is a PDB file of its name, or a .dat file with its name in it, whose lines start with two positions
+from 1 and end with their distance.
 """
 
 import argparse
 import gzip
 import hashlib
+import os
 import re
 import resource
 import shutil
@@ -16,6 +18,7 @@ import subprocess
 import tempfile
 import time
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,13 +33,15 @@ METHODS = ("auto", "pl", "mf")
 
 
 def families_in(folder: Path) -> dict[str, Path]:
-    return {re.split(r"[._]", path.name)[0]: path for path in sorted(folder.glob("*.fas*"))}
+    paths = [*sorted(folder.glob("*.fas*")), *sorted(folder.glob("families/*.fas*"))]
+    return {re.split(r"[._]", path.name)[0]: path for path in paths}
 
 
 def drawn(path: Path, depth: int) -> list[str]:
     """So many sequences at random, or all for a depth of 0."""
     with (gzip.open if path.suffix == ".gz" else open)(path, "rt") as file:
-        sequences = [sequence for _, sequence in SimpleFastaParser(file)]
+        # Without the insertions, which plmc would not leave out.
+        sequences = [re.sub("[a-z.]", "", sequence) for _, sequence in SimpleFastaParser(file)]
     order = np.random.default_rng(depth).permutation(len(sequences))
     return [sequences[row] for row in np.sort(order[: depth or None])]
 
@@ -90,15 +95,18 @@ def measure(name: str, path: Path, depth: int, cache: Path) -> dict[str, list[fl
     }
 
 
-def main() -> None:
+def main(words: Sequence[str] | None = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
     parser.add_argument("--depths", type=int, nargs="+", default=[300, 1000, 0], help="0 is all")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "plmc-scores"))
-    asked = parser.parse_args()
+    asked = parser.parse_args(words)
+    folder = Path(os.environ.get("DCINVERSE_DATA", "."))
     warnings.simplefilter("ignore", dci.DcinverseWarning)
-    families = {n: p for n, p in families_in(asked.folder).items() if n in (asked.only or [n])}
+    families = {n: p for n, p in families_in(folder).items() if n in (asked.only or [n])}
+    if not families:
+        print("Contacts are skipped: set DCINVERSE_DATA to a folder of families.")
+        return
     dci.fit(next(iter(families.values())), columns="1:12")  # Loads the compiled kernels.
     print("Precision in the top L / in the top 2L / CPU seconds\n")
     print_header("family", "sequences", *METHODS, *["plmc"] * bool(shutil.which("plmc")))
@@ -115,4 +123,4 @@ def _cell(values: list[float]) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main(None)

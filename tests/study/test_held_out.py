@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import dcinverse as dci
+from dcinverse.base.categorical import Ordinal
 from dcinverse.base.model import Effects, Samples
 from dcinverse.reading.dataset import Covariates, Dataset
 from dcinverse.statistics.resampling import row_weights
@@ -114,3 +115,12 @@ def test_errors_are_those_of_the_independent_units():
     ]:
         expected = units.mean(), stats.sem(units)
         assert mean_and_error(values, plain | change) == pytest.approx(expected)
+
+
+def test_two_levels_are_scored_as_spins_are():
+    thresholds = np.outer(2 * (FIT.fields - COUPLINGS.sum(axis=1)), [0, 1])
+    levels = (("no", "yes"),) * 3
+    fit = SimpleNamespace(model=Ordinal(4 * COUPLINGS, thresholds, levels))
+    rated = dataset((np.array(VARIED) + 3) // 2, scale="ordinal", levels=levels)
+    expected = [by_energies(row, FIT.fields) for row in VARIED]
+    assert scores(fit, rated, rated)["score"] == pytest.approx(expected, abs=1e-5)

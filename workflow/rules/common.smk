@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,13 @@ from dcinverse.bundle import ROOT
 from dcinverse.base.errors import DcinverseError
 from dcinverse.fitting.analyses import ANALYSES
 from dcinverse.study.plan.config import load_config
-from dcinverse.study.plan.dataset_plan import COMPARED, EXPORTED, FOLDER, analysis_files
+from dcinverse.study.plan.dataset_plan import (
+    COMPARED,
+    EXPORTED,
+    EXPORTED_OF_FAMILY,
+    FOLDER,
+    analysis_files,
+)
 from dcinverse.study.plan.housekeeping import interpreter_variables, prune, warn_of_mixed_libraries
 from dcinverse.study.plan.methods import rule_name
 from dcinverse.study.plan.plan import Plan
@@ -98,6 +105,10 @@ class ProductJobs(Jobs):
 
     def sources(self, wildcards):
         return self.find(wildcards).sources
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def figure_files(name):

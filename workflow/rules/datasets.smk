@@ -18,6 +18,8 @@ rule export:
         [f"{FOLDER}/{name}" for name in EXPORTED[1:]],
     log:
         "logs/{dataset}/export-{method}.log",
+    wildcard_constraints:
+        dataset=one_of(name for name, entry in setup.datasets.items() if not entry.sites),
     localrule: True
     conda:
         ENVIRONMENT
@@ -29,3 +31,16 @@ rule export:
         step=export_jobs.step,
     shell:
         RUN_PRODUCT
+
+
+use rule export as export_family with:
+    output:
+        report(
+            f"{FOLDER}/{EXPORTED[0]}",
+            caption="../report/family.rst",
+            category="Data sets",
+            labels={"data set": "{dataset}", "method": "{method}"},
+        ),
+        [f"{FOLDER}/{name}" for name in EXPORTED_OF_FAMILY[1:]],
+    wildcard_constraints:
+        dataset=one_of(name for name, entry in setup.datasets.items() if entry.sites),

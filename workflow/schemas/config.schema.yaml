@@ -190,7 +190,7 @@ $defs:
     additionalProperties: false
     required: [path]
     properties:
-      path: {description: "The data file, or the folder of a spike sorter.", type: string}
+      path: {description: "The data file, or the folder of a spike sorter. With {name} in it, each file that fits is a data set.", type: string}
       methods: {description: "The methods to fit it by; [auto] by default.", $ref: "#/$defs/names"}
       test: {description: "A second file, coded like the first, on which to score the methods.", type: string}
       folds: {description: "Score the methods by cross-validation, in this many folds.", type: integer, minimum: 2}
@@ -200,6 +200,7 @@ $defs:
       fdr: {$ref: "#/$defs/fdr"}
       calibrate: {description: "Whether auto may adjust its model until its samples match the data; true by default.", type: boolean}
       graph: {description: "The only edges allowed: pairs of names, or a file of them."}
+      structure: {description: "For an alignment: a PDB or mmCIF file to check its contacts against.", type: string}
       # The reader's options; docs/data.md has them in full.
       format: {description: "Such as text, items, xlsx, spss, parquet, mat or r; by default, from the content."}
       variable: {description: "The array, data frame or sheet to read, if there are several."}
@@ -215,7 +216,7 @@ $defs:
       counts: {description: "The column that says how many times each row was observed."}
       missing: {description: "Codes for a missing value, besides empty, NA and ?."}
       scale: {description: "ordinal for ratings, or categorical; by default binary, unless the file is an alignment.", enum: [binary, ordinal, categorical]}
-      levels: {description: "For ratings in words: their order, from low to high."}
+      levels: {description: "All the levels of ratings, from low to high, or of categories."}
       threshold: {description: "Values above this become +1, the rest -1: a number, or each column's 'median' or 'mean'."}
       positive: {description: "The value, or values, that become +1."}
       min_count: {description: "Leave out variables whose rarer value occurs less often.", type: integer}

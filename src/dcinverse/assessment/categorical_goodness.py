@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import log_softmax
 
 from dcinverse.assessment.goodness import Comparison, Goodness
-from dcinverse.base.categorical import Categories, Ordinal, Potts, level_mask
+from dcinverse.base.categorical import Categories, Codes, Levels, Ordinal, Potts, level_mask
 from dcinverse.base.model import Floats
+from dcinverse.base.threads import slices
 from dcinverse.statistics.categorical_gibbs import CHAINS, draw
 
 _MOST_FEATURES = 1500
@@ -46,7 +47,7 @@ def categorical_goodness(
     fitted = independent = None
     if scores := [_scores(refit, test, data) for refit, test in held_out]:
         sums = np.sum(scores, axis=0)
-        fitted, independent = (sums[:2] / sums[2]).tolist()
+        fitted, independent = (sums[:2] / sums[2]).tolist() if sums[2] else (None, None)
     kind = "the ratings, counted in steps" if ordinal else "the levels of different variables"
     basis = (
         f"The model's statistics are those of {drawn.n_samples:,} samples. Frequencies are those "
@@ -55,7 +56,27 @@ def categorical_goodness(
     return Goodness(comparisons, fitted, independent, None, None, basis)
 
 
-def log_chances(model: Potts | Ordinal, data: Categories, usual: Floats) -> Floats:
+def row_scores(
+    model: Potts | Ordinal | None, codes: Codes, counts: Floats, levels: Levels
+) -> Floats:
+    """3 × rows: Σ ln p(value | the rest) by the model, the same with no edges, and how many values.
+
+    `counts` are those of the training rows. A variable that was constant there is not scored.
+    """
+    usual = counts + 0.5 * level_mask(levels)
+    usual /= usual.sum(axis=1, keepdims=True)
+    found, varying = np.zeros((3, len(codes))), np.count_nonzero(counts > 1e-9, axis=1) > 1
+    for rows in slices(len(codes), _ROWS_AT_ONCE):
+        scored, values = (codes[rows] >= 0) & varying, np.maximum(codes[rows], 0)
+        if model is not None:
+            logs = np.take_along_axis(_log_chances(model, codes[rows], usual), values[..., None], 2)
+            found[0, rows] = logs[..., 0].sum(axis=1, where=scored)
+        found[1, rows] = np.log(usual[np.arange(len(usual)), values]).sum(axis=1, where=scored)
+        found[2, rows] = scored.sum(axis=1)
+    return found
+
+
+def _log_chances(model: Potts | Ordinal, codes: Codes, usual: Floats) -> Floats:
     """rows × variables × levels: ln p(level | the rest of the row).
 
     A missing value pulls on the rest as the `usual` mixture of its levels would. Drawing it would
@@ -64,26 +85,15 @@ def log_chances(model: Potts | Ordinal, data: Categories, usual: Floats) -> Floa
     n, q = usual.shape
     pulls = model.blocks.transpose(0, 2, 1, 3).reshape(n * q, -1)
     levels = np.concatenate([np.broadcast_to(np.eye(q), (n, q, q)), usual[:, None]], axis=1)
-    rows = levels.astype(np.float32)[np.arange(n), data.codes].reshape(-1, n * q)
+    rows = levels.astype(np.float32)[np.arange(n), codes].reshape(-1, n * q)
     return log_softmax(
         (rows @ pulls).reshape(-1, n, q) + np.nan_to_num(model.fields, nan=-np.inf), axis=2
     )
 
 
 def _scores(model: Potts | Ordinal, test: Categories, whole: Categories) -> Floats:
-    """The sums of ln p under the model and with no edges, and the number of values in them."""
-    trained = np.maximum(whole.counts - test.counts, 0) + 0.5 * level_mask(model.levels)
-    usual, step = (
-        trained / trained.sum(axis=1, keepdims=True),
-        -(-len(test.codes) // _MOST_ROWS_SCORED),
-    )
-    test = replace(test, codes=test.codes[::step], weights=test.row_weights[::step])
-    seen = test.codes >= 0
-    logs = np.take_along_axis(
-        log_chances(model, test, usual), np.maximum(test.codes, 0)[..., None], 2
-    )
-    alone = np.log(usual[np.arange(model.n_spins), np.maximum(test.codes, 0)])
-    return np.array([test.row_weights @ (seen * v).sum(axis=1) for v in (logs[..., 0], alone, 1)])
+    step, trained = -(-len(test.codes) // _MOST_ROWS_SCORED), (whole.counts - test.counts).clip(0)
+    return row_scores(model, test.codes[::step], trained, model.levels) @ test.row_weights[::step]
 
 
 def _covariances(data: Categories) -> tuple[Floats, Floats, Floats]:

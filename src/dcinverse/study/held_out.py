@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from dcinverse.assessment.categorical_goodness import row_scores
 from dcinverse.base.errors import InputError
-from dcinverse.base.model import Booleans, Floats, Integers, Samples
+from dcinverse.base.model import Booleans, Floats, Integers, Ising, Samples
 from dcinverse.fitting.result import Fit
 from dcinverse.output.record import Record
-from dcinverse.reading.dataset import Covariates, Dataset
+from dcinverse.reading.dataset import Covariates, Dataset, categories_of
 from dcinverse.statistics.resampling import row_weights
 
 Columns = Mapping[str, NDArray[Any]]
@@ -23,8 +24,8 @@ _BLOCK_VALUES = 2**20
 
 
 def samples_of(dataset: Dataset) -> Samples:
-    if dataset.scale != "binary":
-        raise InputError(f"held-out scores are for binary data, and these are {dataset.scale}.")
+    if dataset.alphabet:
+        raise InputError("held-out scores are for tables. Remove `test` or `folds`.")
     if not isinstance(dataset.data, Samples):
         raise InputError("moments have no rows to hold out. Remove `test` or `folds`.")
     return dataset.data
@@ -75,6 +76,24 @@ def scores(fit: Fit | Record | None, train: Dataset, test: Dataset) -> Columns:
     Variables that are constant in training are left out, since no method has seen them vary.
     A missing value is not scored, and stands at its training mean when the rest of its row is.
     """
+    spins = samples_of(test).spins
+    found = (_spin_scores if train.scale == "binary" else _level_scores)(fit, train, test)
+    return {
+        "score": found[0] if fit else np.full(len(spins), np.nan),
+        "independent": found[1],
+        "values": found[2],
+        "count": row_weights(samples_of(test)) * (found[2] > 0),
+        "weight": np.ones(len(spins)) if test.sampling_weights is None else test.sampling_weights,
+    }
+
+
+def _level_scores(fit: Fit | Record | None, train: Dataset, test: Dataset) -> Floats:
+    trained = categories_of(train, samples_of(train))
+    model = None if fit is None or isinstance(fit.model, Ising) else fit.model
+    return row_scores(model, samples_of(test).spins - 1, trained.counts, train.levels)
+
+
+def _spin_scores(fit: Fit | Record | None, train: Dataset, test: Dataset) -> Floats:
     means, spins = _means(train), samples_of(test).spins
     varying = np.abs(means) < 1
     independent = np.arctanh(means * varying)
@@ -88,13 +107,7 @@ def scores(fit: Fit | Record | None, train: Dataset, test: Dataset) -> Columns:
         for line, fields in enumerate([local, independent]):
             found[line, rows] = -np.logaddexp(0, -2 * block * fields).sum(axis=1, where=scored)
         found[2, rows] = scored.sum(axis=1)
-    return {
-        "score": found[0] if fit else np.full(len(spins), np.nan),
-        "independent": found[1],
-        "values": found[2],
-        "count": row_weights(samples_of(test)) * (found[2] > 0),
-        "weight": np.ones(len(spins)) if test.sampling_weights is None else test.sampling_weights,
-    }
+    return found
 
 
 def mean_and_error(values: Floats, rows: Columns) -> tuple[float, float]:

@@ -1,3 +1,4 @@
+import gzip
 import re
 from dataclasses import fields
 from pathlib import Path
@@ -139,7 +140,7 @@ def test_the_schema_keeps_in_step_with_the_code():
     assert schema["graph"]["properties"]["kind"]["enum"] == list(GRAPHS)
     assert schema["distribution"]["properties"]["kind"]["enum"] == list(DISTRIBUTIONS)
     own = {"path", "methods", "convention", "test", "folds", "analyses"}
-    own |= {"ordered", "graph", "fdr", "calibrate"}
+    own |= {"ordered", "graph", "fdr", "calibrate", "structure"}
     reading = {f.name for f in fields(ReadOptions)} - {"group"}
     assert schema["dataset"]["properties"].keys() - own == reading
 
@@ -191,3 +192,27 @@ def test_batches_on_disk_are_kept_when_instances_are_added():
         Path(f"{name}.h5").touch()
     expected = [range(10), range(10, 13), range(13, 20), range(20, 25)]
     assert split_into_batches(25, 10, ".") == expected
+
+
+def test_a_folder_of_families_is_a_data_set_for_each_file():
+    Path("f").mkdir()
+    Path("f/a b.fa").write_bytes(gzip.compress(b">x\nAC-d\nE\n>y\nACDE\n"))
+    Path("f/long.fa").write_text(f"# STOCKHOLM 1.0\nx {'A' * 600}\ny C\n\nx {'A' * 400}\n//\n")
+    Path("f/table.fa").write_text(">50,sex\n0,1\n")
+    for name in ("a b", "long", "table"):
+        Path(f"{name}.pdb").write_text(name)
+    config = load(datasets={"pfam": {"path": "f/{name}.fa", "structure": "{name}.pdb"}})
+    sites = {name: dataset.sites for name, dataset in config.datasets.items()}
+    assert sites == {"pfam-a_b": 4, "pfam-long": 1000, "pfam-table": 0}
+    assert config.datasets["pfam-long"].files == [Path("f/long.fa"), Path("long.pdb")]
+    plan = Plan(config).data
+    assert "results/datasets/pfam-long/auto/contacts.csv" in plan.files("pfam-long", "auto")
+    assert not any("contacts" in file for file in plan.files("pfam-table", "auto"))
+    assert plan.fit("pfam-long", "auto").cost.mem_mb() > 15_000
+    for entry, message in [
+        ({"path": "g/{name}.fa"}, "no file fits"),
+        ({"path": "f/{name}.fa", "structure": "{name}.cif"}, "no file a b.cif"),
+        ({"path": "f/long.fa", "folds": 2}, "relatives"),
+    ]:
+        with pytest.raises(dci.DcinverseError, match=message):
+            load(datasets={"pfam": entry})

@@ -19,10 +19,6 @@ from dcinverse.reading.options import ReadOptions
 from dcinverse.reading.table import check_size
 
 PROTEIN, RNA, DNA = (GAP + letters for letters in ("ACDEFGHIKLMNPQRSTVWY", "ACGU", "ACGT"))
-# A title and then a line with no delimiter, which no table with a heading such as ">50" has.
-FASTA_MARK = rb"(\xef\xbb\xbf)?\s*([#;][^\r\n]*\s+)*"
-FASTA_MARK += rb">([^\r\n,\t]*\Z|[^\r\n]*\s*[\r\n][^\r\n,;\t]+([\r\n]|\Z))"
-STOCKHOLM_MARK = rb"(\xef\xbb\xbf)?# STOCKHOLM"
 
 # HH-suite puts these among the sequences.
 _ANNOTATION = re.compile(r"(ss|sa|aa)_(pred|conf|dssp)\b|\S*_consensus\b|Consensus\b")

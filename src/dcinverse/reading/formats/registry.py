@@ -7,12 +7,8 @@ from functools import partial
 
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.reading.dataset import Dataset
-from dcinverse.reading.formats.alignments import (
-    FASTA_MARK,
-    STOCKHOLM_MARK,
-    read_fasta,
-    read_stockholm,
-)
+from dcinverse.reading.formats.alignment_marks import FASTA_MARK, STOCKHOLM_MARK
+from dcinverse.reading.formats.alignments import read_fasta, read_stockholm
 from dcinverse.reading.formats.containers import read_hdf5, read_mat, read_npy, read_npz
 from dcinverse.reading.formats.frames import read_feather, read_parquet, read_statistical
 from dcinverse.reading.formats.moments import read_ace

@@ -65,6 +65,19 @@ def peek(file: File, size: int) -> bytes:
     return start
 
 
+def first_bytes(path: Path, size: int) -> bytes:
+    """Unpacks no more than that. A file that cannot be read has none, and `opened` says why."""
+    try:
+        with path.open("rb") as file:
+            mark = peek(file, 8)
+            for marks, decompress in _COMPRESSIONS.items():
+                if mark.startswith(marks):
+                    return decompress(file).read(size)
+            return file.read(size)
+    except (EOFError, OSError, zlib.error, lzma.LZMAError):
+        return b""
+
+
 def members(file: File) -> list[str]:
     """The files in a zip archive, or none if this is not one."""
     if peek(file, 4) != b"PK\x03\x04":

@@ -9,7 +9,7 @@ from typing import Any
 
 from dcinverse.base.errors import suggestion
 from dcinverse.fitting.analyses import ANALYSES
-from dcinverse.study.plan.datasets import DataFile, read_dataset
+from dcinverse.study.plan.datasets import DataFile, read_datasets
 from dcinverse.study.plan.experiments import Experiment, read_experiments
 from dcinverse.study.plan.files import Finder
 from dcinverse.study.plan.methods import Recipe, read_methods
@@ -17,7 +17,7 @@ from dcinverse.study.plan.schema import ConfigError, check_schema, read_yaml
 
 # Each figure gets a rule of its name, beside these.
 _RULES = re.compile(
-    "all|claims|default|evaluate|export|figure|graphs|infer_.*|metrics|prune|statistics"
+    "all|claims|default|evaluate|export|export_family|figure|graphs|infer_.*|metrics|prune|statistics"
     "|find_solved|join_held_out|score_held_out|"
     + "|".join(f"analyse_{name}" for name in [*ANALYSES, "comparison"])
 )
@@ -66,10 +66,7 @@ def load_config(
     seed, quick = raw.get("seed", 1), raw.get("quick", False)
     methods = read_methods(raw.get("methods") or {}, finder)
     experiments = read_experiments(raw.get("experiments") or {}, seed, quick, methods, finder)
-    datasets = {
-        name: read_dataset(f"datasets.{name}", entry, methods, finder)
-        for name, entry in (raw.get("datasets") or {}).items()
-    }
+    datasets = read_datasets(raw.get("datasets") or {}, methods, finder)
     if not experiments and not datasets:
         raise ConfigError(
             "experiments", "there is nothing to run; add an experiment or a data set."

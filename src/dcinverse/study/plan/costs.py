@@ -94,10 +94,14 @@ def evaluation_cost(experiment: Experiment) -> Cost:
     return Cost(rows * (3e-4 + 1e-7 * n**2), (rows * 500 + 8 * n**2) / _MB, 50 * n**2 / _MB)
 
 
-def dataset_cost(*files: Path, fits: int = 1) -> Cost:
-    """A file's shape is unknown until it is read, so this is generous; a retry doubles it."""
+def dataset_cost(*files: Path, fits: int = 1, sites: int = 0) -> Cost:
+    """A file's shape is unknown until it is read, so this is generous; a retry doubles it.
+
+    An alignment's model grows as the square of its `sites`, however small the file.
+    """
     file_mb = sum(file.stat().st_size for file in files) / _MB
-    return Cost(seconds=fits * (200 + 10 * file_mb), work_mb=1000 + 4 * file_mb)
+    seconds = fits * (200 + (10 + sites / 2) * file_mb)
+    return Cost(seconds, work_mb=max(1000, 0.016 * sites**2) + 4 * file_mb)
 
 
 def summary_cost(rows: int) -> Cost:

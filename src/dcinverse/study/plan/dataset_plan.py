@@ -24,6 +24,7 @@ EXPORTED = (
     "model.h5",
     "report.html",
 )
+EXPORTED_OF_FAMILY = (*EXPORTED, "contacts.csv", "mutation_effects.csv")
 COMPARED = [f"results/comparisons/{{dataset}}/{name}" for name in COMPARISON_FILES]
 # Of all the refits that stability makes, so many are granted time; a retry doubles that.
 _STABILITY_FITS = 10
@@ -47,8 +48,9 @@ class DatasetPlan:
 
     def files(self, dataset: str, method: str) -> list[str]:
         """All that is written for people from one fit."""
-        patterns = [f"{FOLDER}/{name}" for name in EXPORTED]
-        for name in self._config.datasets[dataset].analyses:
+        entry = self._config.datasets[dataset]
+        patterns = [f"{FOLDER}/{n}" for n in (EXPORTED_OF_FAMILY if entry.sites else EXPORTED)]
+        for name in entry.analyses:
             patterns += analysis_files(name)
         return [pattern.format(dataset=dataset, method=method) for pattern in patterns]
 
@@ -128,7 +130,7 @@ class DatasetPlan:
             "code": {"fit": self._code.of_step("fit_dataset", *AFTER_FITTING), "method": code},
         }
         context |= {"path": str(dataset.path), "name": recipe.base or method}
-        cost = costs.dataset_cost(*dataset.files)
+        cost = costs.dataset_cost(*dataset.files, sites=dataset.sites)
         return Stage(name, f"infer-{method}", "fit_dataset", settings, cost, (), context)
 
     def _scores(self, name: str, method: str) -> Stage:

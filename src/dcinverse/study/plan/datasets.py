@@ -1,11 +1,13 @@
 """A data set of the config: its files, its options, and what is asked of it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dcinverse.study.plan.files import Finder, files_behind
+from dcinverse.reading.formats.alignment_marks import sites_at_a_glance
+from dcinverse.study.plan.files import PLACEHOLDER, Finder, files_behind
 from dcinverse.study.plan.methods import Recipe, check_method_names
 from dcinverse.study.plan.schema import ConfigError
 
@@ -13,7 +15,7 @@ from dcinverse.study.plan.schema import ConfigError
 INDEPENDENT = "independent"
 
 # Options that may name a file.
-_FILE_OPTIONS = ("names", "graph")
+_FILE_OPTIONS = ("names", "graph", "structure")
 _ANALYSIS_FILE_OPTIONS = ("communities", "data")
 
 
@@ -27,7 +29,7 @@ class Request:
 
 @dataclass(frozen=True)
 class DataFile:
-    """`options` are those of `dci.fit`, and `files` all that it reads."""
+    """`options` are those of `dci.fit`, and `files` all that it reads. An alignment has `sites`."""
 
     path: Path
     methods: Sequence[str]
@@ -38,6 +40,7 @@ class DataFile:
     folds: int | None
     analyses: Mapping[str, Request]
     comparison: Mapping[str, Any] | None
+    sites: int
 
     @property
     def scored(self) -> bool:
@@ -47,7 +50,31 @@ class DataFile:
         return {name: value for name, value in self.options.items() if name not in names}
 
 
-def read_dataset(
+def read_datasets(
+    entries: Mapping[str, Any], methods: Mapping[str, Recipe], finder: Finder
+) -> dict[str, DataFile]:
+    """An entry with `{name}` in its path gives a data set for each file that fits."""
+    datasets: dict[str, DataFile] = {}
+    for title, entry in entries.items():
+        key, each = f"datasets.{title}", [(title, entry)]
+        if PLACEHOLDER in entry["path"]:
+            each = [
+                (re.sub(r"[^\w.-]", "_", f"{title}-{name}"), _filled(entry, name))
+                for name in finder.fillings(f"{key}.path", entry["path"])
+            ]
+        for name, filled in each:
+            if name in datasets:
+                raise ConfigError(key, f"two data sets would be called {name!r}; rename one.")
+            datasets[name] = _read_dataset(key, filled, methods, finder)
+    return datasets
+
+
+def _filled(entry: Mapping[str, Any], name: str) -> dict[str, Any]:
+    paths = {o for o in ("path", "test", *_FILE_OPTIONS) if isinstance(entry.get(o), str)}
+    return {**entry, **{option: entry[option].replace(PLACEHOLDER, name) for option in paths}}
+
+
+def _read_dataset(
     key: str, entry: Mapping[str, Any], methods: Mapping[str, Recipe], finder: Finder
 ) -> DataFile:
     options = dict(entry)
@@ -63,6 +90,11 @@ def read_dataset(
         )
     test = finder.find_data(f"{key}.test", options.pop("test")) if "test" in options else None
     folds = options.pop("folds", None)
+    if (sites := sites_at_a_glance(path)) and (test or folds):
+        problem = "relatives would fall on both sides. Judge an alignment by a `structure`."
+        raise ConfigError(f"{key}.{'test' if test else 'folds'}", problem)
+    if "structure" in options:
+        finder.find(f"{key}.structure", options["structure"])
     if test and folds:
         raise ConfigError(f"{key}.folds", "give either `test` or `folds`, not both.")
     if test and test.samefile(path):
@@ -80,7 +112,9 @@ def read_dataset(
         for name, given in asked.items()
     }
     files = [*files_behind(path), *_find_files(options, finder)]
-    return DataFile(path, names, options, convention, files, test, folds, analyses, comparison)
+    return DataFile(
+        path, names, options, convention, files, test, folds, analyses, comparison, sites
+    )
 
 
 def _request(key: str, given: Mapping[str, Any], finder: Finder) -> Request:

@@ -1,12 +1,15 @@
 """The files that a config names."""
 
+import glob
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from dcinverse.study.plan.schema import ConfigError
 
+PLACEHOLDER = "{name}"
 # What is read in the folder of a spike sorter. The recording beside it may take many gigabytes.
 _SORTED_SPIKES = "spike_times.npy"
 _SORTER_FILES = ("spike_clusters.npy", "spike_templates.npy", "params.py", "cluster_group*")
@@ -28,6 +31,18 @@ class Finder:
             where = "" if Path(name).is_absolute() else f" in {folders}"
             raise ConfigError(key, f"there is no file {name}{where}. Correct the path.")
         return path
+
+    def fillings(self, key: str, pattern: str) -> list[str]:
+        """What `{name}` can stand for, in the first folder where any file fits the pattern."""
+        for folder in self.folders:
+            parts = str(folder / Path(pattern).expanduser()).split(PLACEHOLDER)
+            shape = re.compile(
+                re.escape(parts[0]) + "(?P<name>.+)" + "(?P=name)".join(map(re.escape, parts[1:]))
+            )
+            found = map(shape.fullmatch, glob.glob("*".join(map(glob.escape, parts))))  # noqa: PTH207
+            if names := sorted(match["name"] for match in found if match):
+                return names
+        raise ConfigError(key, f"no file fits {pattern}. Correct the path.")
 
     def find_data(self, key: str, name: str) -> Path:
         """A file, or the folder of a spike sorter."""
