@@ -219,6 +219,13 @@ def test_own_labels_under_other_headings_beside_other_questions():
     np.testing.assert_array_equal(dataset.spins, SPINS[:, [0, 1, 2, 3, 4, 3]])
 
 
+def test_an_age_beside_answers_is_offered_as_a_covariate():
+    frame = TABLE.astype(int).assign(age=18 + np.arange(len(TABLE)) * 37 % 61)
+    with pytest.raises(InputError, match=r"--drop age.*--covariates age"):
+        parse(frame)
+    assert_truth(parse(frame, covariates="age"))
+
+
 @pytest.mark.parametrize("spelling", ["long", "choices", "items", "presences"])
 def test_a_stray_full_stop_makes_no_new_variable(spelling, tmp_path):
     spell, options = (spellings.LISTS | spellings.GRIDS)[spelling]

@@ -162,21 +162,21 @@ def _odd_columns(
 ) -> str:
     first, names = culprits[0], [shortened(column.name, 20) for column in culprits]
     values = listing(f"{value:.4g}" for value in in_order(list(first.tally)[:3]))
-    choices = [
-        f"To leave {'them' if names[1:] else 'it'} out, give "
-        f"{remedy('drop', _as_option(culprits, table))}."
-    ]
+    them, option = "them" if names[1:] else "it", _as_option(culprits, table)
+    choices = [f"To leave {them} out, give {remedy('drop', option)}."]
+    if all(column.n_present == table.n_rows for column in culprits):
+        choices.append(f"To adjust for {them}, give {remedy('covariates', option)}.")
     if first.n_distinct == 2:
         choices.append(f"To fit it, give {remedy('positive', text_of(in_order(first.tally)[1]))}.")
     else:
         choices.append(
-            f"{_whole(first)}To be fitted as two values, they need a threshold, such as "
+            f"{_whole(first)}To cut {them} in two, give a threshold, such as "
             f"{remedy('threshold', 'median')}."
         )
     likely = _likely_counts(culprits, columns)
     if counts := likely or next(filter(may_be_counts, culprits), None):
         advice = f"If {counts.name} counts the rows, give {remedy('counts', counts.name)}."
-        choices.insert(0 if likely else 2, advice)
+        choices.insert(0 if likely else len(choices), advice)
     return (
         f"most columns hold {' and '.join(map(text_of, usual))}, but not {listing(names)} "
         f"({names[0]} holds values such as {values}). {' '.join(choices)}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from dcinverse.base.errors import InputError, listing
 from dcinverse.base.model import Samples, Spins
-from dcinverse.base.text import counted
+from dcinverse.base.text import counted, shortened
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.headings import is_count_heading, is_label_heading
 from dcinverse.reading.meaning.choices import separators_in, with_choices
@@ -63,7 +63,9 @@ def samples_of(table: Table, options: ReadOptions, weights: Any, numbered: bool)
     if options.min_count:
         samples = _without_rare(samples, entries, options.min_count, notes)
     if shown := [c for c in columns if aside.get(c, "not chosen") != "not chosen"]:
-        reasons = (f"{c.heading or f'column {c.number}'} ({aside[c]})" for c in shown)
+        reasons = (
+            f"{shortened(c.heading, 20) or f'column {c.number}'} ({aside[c]})" for c in shown
+        )
         notes.append(f"set aside {listing(reasons)}")
     if "cluster" not in sources:
         warnings += repeating_ids(column for column in columns if column in aside)
