@@ -219,6 +219,14 @@ def test_own_labels_under_other_headings_beside_other_questions():
     np.testing.assert_array_equal(dataset.spins, SPINS[:, [0, 1, 2, 3, 4, 3]])
 
 
+@pytest.mark.parametrize(("no", "code"), [(0, -1), (-1, 0)])
+def test_among_minus_one_zero_and_one_the_rare_value_is_offered_as_missing(no, code):
+    frame = worded(TABLE, no, 1).mask(GAPS, code)
+    with pytest.raises(InputError, match=f"--missing {code} "):
+        parse(frame)
+    assert_truth(parse(frame, missing=code), np.where(GAPS, 0, SPINS))
+
+
 def test_an_age_beside_answers_is_offered_as_a_covariate():
     frame = TABLE.astype(int).assign(age=18 + np.arange(len(TABLE)) * 37 % 61)
     with pytest.raises(InputError, match=r"--drop age.*--covariates age"):

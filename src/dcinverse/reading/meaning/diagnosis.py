@@ -115,7 +115,8 @@ def _first(columns: Sequence[Column], value: Value) -> tuple[int, Column]:
 def _zero_among_signs(
     culprits: Sequence[Column], columns: Sequence[Column], usual: Sequence[Value], table: Table
 ) -> str:
-    stray = -1.0 if tuple(usual) == (0, 1) else 0.0
+    minus, zero = (sum(column.tally.get(value, 0) for column in columns) for value in (-1, 0))
+    stray = -1.0 if tuple(usual) == (0, 1) or (not usual and 2 * minus < zero) else 0.0
     row, column = _first([c for c in (*culprits, *columns) if stray in c.tally], stray)
     return (
         f"the data hold -1, 0 and 1; the first {stray:g} is at {table.place(column, row)}. If it "
