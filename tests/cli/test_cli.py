@@ -147,13 +147,22 @@ def test_samples_are_those_of_the_model_under_its_names(run):
     np.testing.assert_array_equal(pd.read_csv("s.csv"), expected > 0)
 
 
-def test_sampling_a_model_that_misses_its_data_gets_a_warning(run):
+@pytest.mark.parametrize(
+    ("method", "options", "advice"),
+    [
+        ("pl", {}, "The default method"),
+        ("auto", {"calibrate": False}, "without --no-calibrate"),
+        ("auto", {}, "--method ml"),
+        ("ml", {}, "poorly.\n"),
+    ],
+)
+def test_sampling_a_model_that_misses_its_data_gets_a_warning(run, method, options, advice):
     goodness = fits.three_spins().goodness
     goodness.comparisons["means"].model[:] = 0.9
-    fits.three_spins(goodness=goodness).save("model.h5")
+    fits.three_spins(goodness=goodness, method=method, options=options).save("model.h5")
     status, _, errors = run("sample", "model.h5", "-n", 1)
     assert status == 0
-    assert "--method ml" in errors
+    assert advice in errors
 
 
 def test_a_closed_pipe_is_quiet(tmp_path):

@@ -54,6 +54,12 @@ def test_groups_with_the_same_couplings_are_seldom_called_different(case):
     assert 0.92 < np.mean([result.tests.edges.p_values > 0.05 for result in found]) < 0.99
 
 
+def test_a_covariate_that_only_names_the_group_changes_nothing():
+    table = stacked(old=rows(300, 0), new=rows(300, 1, edge=0.4))
+    adjusted = dci.compare(table.assign(dose=2.5 * (table.arm == "new")), "arm", covariates="dose")
+    assert adjusted.p_value == pytest.approx(dci.compare(table, "arm").p_value)
+
+
 def test_one_changed_edge_is_found_and_measured():
     found = dci.compare(stacked(old=rows(2000, 0), new=rows(2000, 1, 0.2, edge=0.4)), group="arm")
     edges = found.edges_frame()

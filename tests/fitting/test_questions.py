@@ -114,6 +114,11 @@ def test_new_rows_are_coded_as_the_fitted_ones(fit, loaded):
     np.testing.assert_allclose(fit.predict()[10:14], expected)
 
 
+def test_a_misspelt_name_does_not_pass_for_a_missing_value(fit):
+    with pytest.warns(dci.DcinverseWarning, match="have bb, which the fit does not know"):
+        fit.predict({"a": "yes", "bb": "no"})
+
+
 def test_a_value_that_is_not_given_is_predicted(fit):
     states, p = distribution(fit.model)
     given = p * (states[:, 0] > 0)

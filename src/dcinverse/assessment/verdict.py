@@ -1,8 +1,11 @@
 """Goodness of fit in a word."""
 
+from typing import Any
+
 import numpy as np
 
 from dcinverse.assessment.goodness import Comparison, Goodness
+from dcinverse.base.limits import MAX_LIKELIHOOD_SPINS
 
 # What a pairwise model is free to match.
 _FITTED = ("means", "correlations")
@@ -34,6 +37,20 @@ def shortfall(goodness: Goodness | None) -> str | None:
         f"against {baseline:.4g}, as the mean log-probability of a value given the rest of its "
         "row). Do not trust its couplings or its edges: there are too few samples for this method."
     )
+
+
+def remedy(fit: Any) -> str:
+    """What else to try, for a `Fit` or its record whose samples are unlike the data."""
+    if fit.model.scale != "binary" or fit.method == "ml" or fit.effects is not None:
+        return ""
+    if fit.method != "auto":
+        return "The default method aims to match them."
+    if not fit.options.get("calibrate", True):
+        return "A fit without --no-calibrate aims to match them."
+    # The default has tried already. Where it overfits, maximum likelihood would do so more.
+    if fit.model.n_spins > MAX_LIKELIHOOD_SPINS or shortfall(fit.goodness):
+        return ""
+    return "A fit with --method ml aims to match them more closely, with noisier couplings."
 
 
 def grade(comparison: Comparison) -> str:

@@ -101,7 +101,7 @@ def fit(
       dcinverse fit ratings.xlsx -o results --threshold 2 --drop age
       dcinverse fit ratings.xlsx -o results --scale ordinal
       dcinverse fit family.fasta -o results --structure protein.pdb
-      dcinverse fit spikes.mat -o results --method ml --convention 01
+      dcinverse fit spikes.mat -o results --ordered --convention 01
       cat votes.txt | dcinverse fit - -o results
     """  # noqa: E501 (the help wraps this to the terminal)
     with plain_endings(), keeping_to(threads):
@@ -203,7 +203,7 @@ def sample(
     with plain_endings(), keeping_to(threads):
         chosen = find_convention(convention)
 
-        from dcinverse.assessment.verdict import verdict
+        from dcinverse.assessment.verdict import remedy, verdict
         from dcinverse.output.model_file import load
         from dcinverse.output.sample_file import (
             destination,
@@ -232,9 +232,8 @@ def sample(
             else:
                 write_samples(stream, spins, result.names, chosen)
         if verdict(result.goodness) == "poor":
-            mendable = result.method != "ml" and result.model.scale == "binary"
-            remedy = "" if not mendable else " A fit with --method ml aims to match them."
-            warn(f"This model, and so its samples, match the data's statistics poorly.{remedy}")
+            poor = "This model, and so its samples, match the data's statistics poorly."
+            warn(f"{poor} {remedy(result)}".strip())
 
 
 @app.command()

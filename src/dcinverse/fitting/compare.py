@@ -109,7 +109,12 @@ def _rows_of(dataset: Dataset, ordered: bool) -> GroupedRows:
             size = np.count_nonzero(groups == code)
             stretches = np.arange(size) * max(round(size**0.5), _FEWEST_UNITS) // size
             clusters[groups == code] = clusters.max() + 1 + stretches
-    covariates = None if dataset.covariates is None else dataset.covariates.values[kept]
+    covariates = None
+    if dataset.covariates is not None:
+        # One that is fixed in each group adds nothing to their fields, and would hide who overlaps.
+        values = dataset.covariates.values[kept]
+        _, firsts, places = np.unique(groups, return_index=True, return_inverse=True)
+        covariates = values[:, (values != values[firsts[places]]).any(axis=0)]
     weights = None if weights is None else weights[kept]
     return GroupedRows(
         samples.spins[kept], groups, clusters, weights, covariates, dataset.scale == "ordinal"

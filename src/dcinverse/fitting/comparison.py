@@ -87,10 +87,11 @@ class Comparison(Findings):
     @property
     def answers(self) -> dict[str, str]:
         """The three main findings, in words."""
-        edges = [
-            row for row in rows_of(difference_table(self, self.convention())) if row["different"]
-        ]
+        rows = rows_of(difference_table(self, self.convention()))
+        edges = [row for row in rows if row["different"]]
         pairs = listing(dict.fromkeys(f"{row['source']}–{row['target']}" for row in edges), 4)
+        if not edges and self.p_value <= 0.05:
+            pairs = f"none for sure, but likeliest {rows[0]['source']}–{rows[0]['target']}"
         return {
             "any difference": f"p {p_text(self.p_value)}",
             "overall strength": f"p {p_text(self.strength_p_value)}",

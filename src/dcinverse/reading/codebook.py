@@ -51,6 +51,7 @@ def read_like(source: Any, record: Mapping[str, Any], partial: bool = False) -> 
         used = {column.number for column, _ in codes}
         others = [column for column in table.columns if column.number not in used]
         notes, warnings = list(table.notes), list(table.warnings)
+        warnings += _misspellings([column for column, _ in codes], others, record)
         spins = with_empty_rows(spins, table, dict(codes), others, options, notes, warnings)
         about = {role: _about(table, record, role) for role in (*PER_ROW, "counts")}
         levels = {e["name"]: e["levels"] for e in record["columns"] if e["role"] == "covariates"}
@@ -169,6 +170,21 @@ def _completed(
             f"training data did not. Code both in the same way{listed * bool(pairs[0][1].levels)}."
         )
     return pairs
+
+
+def _misspellings(found: Sequence[Column], others: Sequence[Column], record: Entry) -> list[str]:
+    """A warning, where variables have no column while columns have no meaning."""
+    known = {
+        entry[key] for entry in record["columns"] for key in ("name", "heading") if key in entry
+    }
+    strange = [column.name for column in others if column.name not in known]
+    lost = [column.name for column in found if column.number == 0 and not column.tally]
+    if not (strange and lost):
+        return []
+    return [
+        f"These rows have {listing(strange)}, which the fit does not know, and lack "
+        f"{listing(lost)}, which count as missing. Check the spelling."
+    ]
 
 
 def _about(table: Table, record: Entry, role: str) -> list[Column]:

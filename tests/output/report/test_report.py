@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import dcinverse as dci
+from dcinverse.assessment.goodness import Goodness
 from dcinverse.base.conventions import SPINS, ZERO_ONE
 from dcinverse.base.text import short_labels
 from dcinverse.fitting.result import record_of
@@ -66,7 +67,7 @@ def test_pairs_are_sorted_into_present_absent_and_undecided():
         ("2", "absent"),
     ]
     assert "b – c −0.50 ± 0.05 >99% a – b +0.25 ± 0.05 93%" in page.text
-    assert "Expect under 0.1 of them to be false" in page.text
+    assert "Probably none is false" in page.text
     undecided = page.text.partition("Undecided pairs")[2]
     assert re.findall(r"(\w – \w) \S+ ± \S+ (\d+%)", undecided) == [
         ("c – d", "62%"),
@@ -85,6 +86,13 @@ def test_no_pair_is_called_absent_by_a_method_that_cannot_tell():
     page = Page(fits.three_spins())
     assert "a pair that is not supported is undecided" in page.text
     assert 'id="evidence"' not in page.html
+
+
+@pytest.mark.parametrize(("score", "answer"), [(-0.6, "were not compared"), (-0.7, "No. It")])
+def test_the_held_out_score_shows_without_any_sampled_check(score, answer):
+    text = Page(fits.three_spins(goodness=Goodness({}, score, -0.65, None, None, "Large."))).text
+    assert f"−{-score:.3f} against −0.650" in text
+    assert answer in text
 
 
 def test_the_other_convention_changes_numbers_and_labels_together():

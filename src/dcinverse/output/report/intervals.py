@@ -13,7 +13,7 @@ from dcinverse.output.record import Record
 from dcinverse.output.report.numbers import brief, decimals_for, round_ticks, signed
 from dcinverse.output.tables import bounds, edge_pairs, edge_table, field_table, rows_of
 
-_FIRST_ROWS, _MOST_ROWS = 20, 200
+_FIRST_ROWS, _MOST_ROWS = 12, 200
 _FEWEST_PAIRS = 10
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dcinverse.assessment.verdict import verdict
+from dcinverse.assessment.verdict import remedy, shortfall, verdict
 from dcinverse.base.conventions import SPINS, ZERO_ONE, Convention
 from dcinverse.base.model import Ising
 from dcinverse.inference.registry import METHODS
@@ -64,6 +64,8 @@ def render_report(record: Record, convention: Convention, *, command: str | None
             checks=checks,
             columns=columns_read(record.reading),
             verdict=verdict(record.goodness),
+            overfitted=bool(shortfall(record.goodness)),
+            remedy=remedy(record),
             details={
                 key: _detail(value) for key, value in record.details.items() if key != "reason"
             },
