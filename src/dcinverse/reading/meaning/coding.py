@@ -33,6 +33,11 @@ class Coding:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def leave_out_empty(self, columns: Sequence[Column]) -> None:
+        self.aside |= dict.fromkeys(columns, "empty")
+        if names := listing(column.name for column in columns):
+            self.warnings.append(f"Columns with no values were left out: {names}.")
+
 
 def code(columns: Sequence[Column], table: Table, options: ReadOptions) -> Coding:
     coding = Coding()
@@ -82,10 +87,7 @@ def _add_empty_columns(
         if len(set(codes.values())) > 1:
             usual = Code(usual.why, blank_is_minus=True, any_entry=True)
         codes |= {c: usual for c in empty if c.heading and not is_remark_heading(c.heading)}
-    if lost := [column for column in empty if column not in codes]:
-        coding.aside |= dict.fromkeys(lost, "empty")
-        names = listing(column.name for column in lost)
-        coding.warnings.append(f"Columns with no values were left out: {names}.")
+    coding.leave_out_empty([column for column in empty if column not in codes])
 
 
 def _give_account(coding: Coding, positive: set[Value], options: ReadOptions) -> None:

@@ -9,7 +9,7 @@ from dcinverse.base.errors import InputError, listing
 from dcinverse.base.limits import MAX_LEVELS
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.coding import Coding
-from dcinverse.reading.meaning.diagnosis import not_numbers
+from dcinverse.reading.meaning.diagnosis import no_variables, not_numbers
 from dcinverse.reading.meaning.grades import graded, is_graded
 from dcinverse.reading.meaning.missing_codes import check_codes, check_zero
 from dcinverse.reading.meaning.roles import describes_rows
@@ -35,13 +35,12 @@ def code_levels(columns: Sequence[Column], table: Table, options: ReadOptions) -
         if reason := _why_aside(column, columns, options):
             coding.aside[column] = reason
     if not (rest := [column for column in columns if column not in coding.aside]):
-        raise InputError("no column is left to fit: all are empty, or are ids or labels.")
+        raise InputError(no_variables(rest))
     codes = _asked_codes(rest, options)
     others = [column for column in rest if column not in codes]
     codes |= _rating_codes(others, table, options, coding) if ordinal else _category_codes(others)
     coding.codes = {column: codes[column] for column in rest if column in codes}
-    if lost := [c.name for c, why in coding.aside.items() if why == "empty" and c.heading]:
-        coding.warnings.append(f"Columns with no values were left out: {listing(lost)}.")
+    coding.leave_out_empty([c for c in columns if c.heading and not c.n_present])
     sizes = [len(code.levels) for code in codes.values()]
     usual, times = Counter(code.levels for code in codes.values()).most_common(1)[0]
     shown = next(column for column, code in codes.items() if code.levels == usual)

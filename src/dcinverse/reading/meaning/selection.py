@@ -1,14 +1,18 @@
 """The user's names for the columns, and the user's choice among them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from dcinverse.base.errors import InputError, suggestion
 from dcinverse.reading.formats.decoding import Lines
 from dcinverse.reading.formats.sources import opened
 from dcinverse.reading.options import ReadOptions, split_words
 from dcinverse.reading.table import Column
+
+T = TypeVar("T")
 
 
 def given_names(options: ReadOptions) -> list[str]:
@@ -29,11 +33,7 @@ def given_names(options: ReadOptions) -> list[str]:
 
 def selected(names: Sequence[str], options: ReadOptions, numbered: bool) -> list[int]:
     """The indices that `columns` and `drop` leave, in the order of `columns`."""
-    kept = find_columns(options.columns, names, numbered) if options.columns else range(len(names))
-    dropped = set(find_columns(options.drop, names, numbered))
-    if not (indices := [index for index in kept if index not in dropped]):
-        raise InputError("the options columns and drop leave no column to fit.")
-    return indices
+    return _kept(range(len(names)), partial(find_columns, names=names, numbered=numbered), options)
 
 
 def selected_columns(
@@ -56,8 +56,14 @@ def selected_columns(
         members.setdefault(column.number, []).append(column)
     if not choices:
         return [columns[j] for j in selected(names, options, numbered)]
-    dropped = set(find(options.drop))
-    if not (kept := [c for c in find(options.columns) or columns if c not in dropped]):
+    return _kept(columns, find, options)
+
+
+def _kept(
+    everything: Sequence[T], find: Callable[[Sequence[str]], list[T]], options: ReadOptions
+) -> list[T]:
+    wanted, dropped = find(options.columns) or everything, set(find(options.drop))
+    if not (kept := [item for item in wanted if item not in dropped]):
         raise InputError("the options columns and drop leave no column to fit.")
     return kept
 
