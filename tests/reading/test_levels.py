@@ -33,6 +33,7 @@ def letters(dataset):
         "not at all,several days,more than half the days,nearly every day",
         "very dissatisfied,somewhat dissatisfied,somewhat satisfied,very satisfied",
         "none,mild,moderate,severe",
+        "under 18,18-29,30 to 44,45-60,> 60",
         "1 = zebra,2 = apple,10 = mango",
     ],
 )

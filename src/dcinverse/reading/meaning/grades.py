@@ -36,7 +36,8 @@ _POLES = (
     "disagree/agree dissatisfied/satisfied unsatisfied/satisfied unlikely/likely false/true "
     "untrue/true unimportant/important inaccurate/accurate unhappy/happy negative/positive "
     "oppose/support oppose/favor oppose/favour difficult/easy worse/better disapprove/approve "
-    "uncomfortable/comfortable uncharacteristic/characteristic dislike/like"
+    "uncomfortable/comfortable uncharacteristic/characteristic dislike/like "
+    "unfavorable/favorable unfavourable/favourable unfavorably/favorably unfavourably/favourably"
 )
 # From weak to strong. The empty one is the bare word.
 _FORCES = (
@@ -45,13 +46,20 @@ _FORCES = (
 )
 _MIDDLE = re.compile(r"neutral|neither\b.*|undecided|uncertain|(about the )?same|no change|mixed")
 
+# As in "18-29", "$150,000+" and "under 5". With a unit, "1 hour" would come before "30 minutes".
+_RANGE = re.compile(
+    r"(?P<under><|under|less than|up to)?(>|over|more than)? ?[$£€]?(?P<start>\d{1,3}(,\d{3})+|\d+)"
+    r" ?((-|–|to) ?[$£€]?[\d,]+|\+|or more|or older|and over)?"
+)
+
 
 def graded(values: Collection[Value]) -> tuple[Value, ...] | None:
     """From low to high, by the numbers in the words or by their sense; None if that is a guess."""
     numbers = [number_in(value) for value in values]
     texts = [" ".join(re.findall(r"\w+", str(value).replace("_", " "))) for value in values]
     words = ["neutral" if _MIDDLE.fullmatch(text) else text for text in texts]
-    for ranks in (numbers, *([scale.get(word) for word in words] for scale in _scales())):
+    starts = [_start(str(value)) for value in values]
+    for ranks in (numbers, starts, *([scale.get(word) for word in words] for scale in _scales())):
         if None not in ranks and len(set(ranks)) == len(values):
             return tuple(value for _, value in sorted(zip(ranks, values, strict=True)))
     return None
@@ -61,6 +69,13 @@ def is_graded(values: Collection[Value]) -> bool:
     """Whether these are the few words of a rating scale, but for any "don't know"."""
     words = [value for value in values if not is_non_answer(text_of(value))]
     return 1 < len(words) <= MAX_LEVELS and graded(words) is not None
+
+
+def _start(text: str) -> float | None:
+    if not (found := _RANGE.fullmatch(text)):
+        return None
+    nudge = -0.5 if found["under"] else 0.5 * (not text[0].isdigit() and text[0] not in "$£€")
+    return int(found["start"].replace(",", "")) + nudge
 
 
 @cache

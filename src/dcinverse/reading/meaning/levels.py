@@ -7,6 +7,7 @@ import numpy as np
 
 from dcinverse.base.errors import InputError, listing
 from dcinverse.base.limits import MAX_LEVELS
+from dcinverse.base.text import shortened
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.coding import Coding
 from dcinverse.reading.meaning.diagnosis import no_variables, not_numbers
@@ -44,7 +45,7 @@ def code_levels(columns: Sequence[Column], table: Table, options: ReadOptions) -
     sizes = [len(code.levels) for code in codes.values()]
     usual, times = Counter(code.levels for code in codes.values()).most_common(1)[0]
     shown = next(column for column, code in codes.items() if code.levels == usual)
-    words = level_words(map(shown.spelling, usual), options.scale)
+    words = level_words(map(shown.spelling, usual), options.scale) + _ends(shown, usual) * ordinal
     span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else max(sizes)
     example = words if times == len(codes) else f"as in {shown.name}: {words}"
     coding.notes.append(f"{'ratings' if ordinal else 'categories'} of {span} levels ({example})")
@@ -105,15 +106,20 @@ def _rating_codes(
             raise InputError(_unordered(column, table))
         if order is None:
             coding.aside[column] = "words in no known order"
-            coding.warnings.append(
-                f"Column {column.name} was set aside: {_unordered(column, table)}"
-            )
         elif column.levels:
             codes[column] = Code("the file's order", levels=order)
         else:
             # A level that nobody chose in this column keeps its place, if another column has it.
             alike = [other for other in known if set(order) <= set(other) and not is_plain(order)]
             codes[column] = Code("their sense", levels=max(alike, key=len, default=order))
+    if lost := [column for column in worded if column not in codes]:
+        example = max(lost, key=lambda one: sum(one.tally.keys() == c.tally.keys() for c in lost))
+        which = (
+            f"Columns {listing(c.name for c in lost)} were"
+            if lost[1:]
+            else f"Column {example.name} was"
+        )
+        coding.warnings.append(f"{which} set aside: {_unordered(example, table)}")
     return codes
 
 
@@ -149,7 +155,8 @@ def _number_codes(
         # 1, 3, 5 beside columns of 1 to 5 lacks two levels, but -1, 1 beside them is binary.
         finer = next((other for other in longest[::-1] if set(own) <= set(other)), own)
         levels = finer[finer.index(own[0]) : finer.index(own[-1]) + 1]
-        codes[column] = Code("their size", levels=levels if len(own) > 2 or own[0] != -1 else own)
+        levels = levels if len(own) > 2 or own[0] != -1 else own
+        codes[column] = Code(f"their size{_ends(column, levels)}", levels=levels)
     usual = np.median([len(code.levels) for code in codes.values()] or [0])
     if odd := [column.name for column, code in codes.items() if len(code.levels) > 2 * usual + 3]:
         warnings.append(
@@ -157,6 +164,12 @@ def _number_codes(
             f"leave it out, as in {remedy('drop', odd[0])}."
         )
     return codes
+
+
+def _ends(column: Column, levels: Order) -> str:
+    """The file's labels for the lowest and the highest, which show which way a scale runs."""
+    low, high = (column.labels.get(levels[end]) for end in (0, -1))
+    return f", from {shortened(low, 25)} to {shortened(high, 25)}" if low and high else ""
 
 
 def _even_steps(column: Column) -> Order:
