@@ -73,7 +73,7 @@ class Landscape(Basins):
 @computation("Mapping the landscape")
 def landscape(model: Ising | Named, *, threads: int | None = None) -> Landscape:
     """The exact minima, basins and barriers of a model or a `Fit` of up to 24 variables."""
-    model, names = model_and_names(model)
+    model, names = model_and_names(model, "landscape")
     found = find_basins(model)
     if found.flat:
         message = "Some minima are flat: one state stands for its neighbours of the same energy."

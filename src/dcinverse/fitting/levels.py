@@ -27,12 +27,12 @@ from dcinverse.reading.structure import read_structure
 from dcinverse.statistics.identity import IDENTITY, identity_weights
 from dcinverse.statistics.resampling import folds
 
-Method = Callable[[Categories], PottsEstimate]
+Method = Callable[..., PottsEstimate]
 
 _FOLDS, _MOST_VALUES_FOR_ALL_FOLDS = 5, 10_000
 # Effective sequences for each site, below which few predicted contacts are right.
 _SHALLOW = 3
-_FOR_BINARY = (*PER_ROW, "graph", "ordered", "tolerance", "calibrate")
+_FOR_BINARY = (*PER_ROW, "graph", "ordered", "tolerance")
 
 
 def parts_of_fit(dataset: Dataset, method: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,7 +45,9 @@ def parts_of_fit(dataset: Dataset, method: str, given: Mapping[str, Any]) -> dic
     check_memory(categories_of(dataset, dataset.data))
     if dataset.alphabet:
         return _of_family(dataset, dataset.data, run, options.get("structure"))
-    return _of_table(dataset, without_idle_rows(dataset.data, has_gaps=True), run)
+    # Refits are never sampled from, so they skip what only sampling needs.
+    rerun = partial(run, calibrate=False) if method == "auto" else run
+    return _of_table(dataset, without_idle_rows(dataset.data, has_gaps=True), run, rerun)
 
 
 def _method(dataset: Dataset, method: str, options: Mapping[str, Any]) -> Method:
@@ -58,7 +60,8 @@ def _method(dataset: Dataset, method: str, options: Mapping[str, Any]) -> Method
     accepted = [*inspect.signature(METHODS[method]).parameters][1:]
     refused = [name for name in _FOR_BINARY if options.get(name, False) is not False]
     refused += ["penalty"] * (options.get("penalty", "l2") != "l2")
-    refused += ["fdr"] * ("fdr" in options and bool(dataset.alphabet or "fdr" not in accepted))
+    usable = () if dataset.alphabet else accepted
+    refused += [n for n in ("fdr", "calibrate") if options.get(n) and n not in usable]
     # A data set that was read beforehand has these, though they are not among the options.
     design = (dataset.clusters, dataset.sampling_weights, dataset.covariates, dataset.groups)
     refused += [name for name, found in zip(PER_ROW, design, strict=True) if found is not None]
@@ -67,17 +70,17 @@ def _method(dataset: Dataset, method: str, options: Mapping[str, Any]) -> Method
     return partial(_run, method, {name: options[name] for name in accepted if name in options})
 
 
-def _run(method: str, options: Mapping[str, Any], data: Categories) -> PottsEstimate:
+def _run(method: str, options: Mapping[str, Any], data: Categories, **more: Any) -> PottsEstimate:
     with one_blas_thread():
-        return METHODS[method](data, **options)
+        return METHODS[method](data, **{**options, **more})
 
 
-def _of_table(dataset: Dataset, rows: Samples, run: Method) -> dict[str, Any]:
+def _of_table(dataset: Dataset, rows: Samples, run: Method, rerun: Method) -> dict[str, Any]:
     data, (names, renamed) = categories_of(dataset, rows), unique_names(dataset.names)
     if (data.counts > 0).sum(axis=1).max() < 2:
         raise InputError("every variable is constant, so there is nothing to fit.")
-    refit: Callable[..., Any] = partial(_refit, dataset, run)
-    estimate = refit(rows)
+    refit: Callable[..., Any] = partial(_fitted, dataset, rerun)
+    estimate = _fitted(dataset, run, rows)
     caveats = [caveat.worded(names) for caveat in estimate.caveats]
     return {
         "model": estimate.model,
@@ -92,7 +95,7 @@ def _of_table(dataset: Dataset, rows: Samples, run: Method) -> dict[str, Any]:
     }
 
 
-def _refit(dataset: Dataset, run: Method, rows: Samples) -> PottsEstimate:
+def _fitted(dataset: Dataset, run: Method, rows: Samples) -> PottsEstimate:
     return run(completed(categories_of(dataset, rows)))
 
 

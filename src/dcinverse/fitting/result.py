@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from dcinverse.analysis.family import Family
 from dcinverse.base.categorical import Model
-from dcinverse.base.conventions import find_convention
+from dcinverse.base.conventions import find_convention, of_fields
 from dcinverse.base.errors import listing, whole_number
 from dcinverse.base.model import Booleans, Effects, Floats, Uncertainty
 from dcinverse.base.text import counted
@@ -121,7 +121,9 @@ class Fit(Questions):
         """`field` and, for ±1 spins, `standard_error`, indexed by name and by any level."""
         chosen = self._convention(convention)
         table = field_table(self._record(), chosen)
-        return frame_of(table, chosen).set_index(["name", "level"] if "level" in table else "name")
+        return frame_of(table, of_fields(chosen)).set_index(
+            ["name", "level"] if "level" in table else "name"
+        )
 
     def edges_frame(self, *, convention: str = "pm1", all_pairs: bool = False) -> "pd.DataFrame":
         """The edges that the data support, or `all_pairs`, strongest first."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 
-from dcinverse.base.conventions import ZERO_ONE, Convention, find_convention
+from dcinverse.base.conventions import ZERO_ONE, Convention, find_convention, of_fields
 from dcinverse.base.progress import progress
 from dcinverse.base.text import legible
 from dcinverse.output.analysis_tables import node_table
@@ -62,7 +62,10 @@ def write_results(
         # Programs may take columns by position, so later additions follow `convention`.
         fields = field_table(record, chosen)
         write_table(
-            scratch / "fields.csv", fields | effect_columns(record, chosen), chosen, len(fields)
+            scratch / "fields.csv",
+            fields | effect_columns(record, chosen),
+            of_fields(chosen),
+            len(fields),
         )
         edges = _edge_tables(record, chosen, all_pairs)
         write_lines(

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dcinverse.base.categorical import Levels, level_mask
+from dcinverse.base.categorical import GAP, Levels, level_mask
 from dcinverse.base.conventions import SPINS, Convention
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats, Integers, Ising
@@ -136,10 +136,10 @@ def bounds(row: Row, column: str) -> tuple[float, float] | None:
 
 def _level_table(record: Record, levels: Levels) -> Table:
     """A row for each level of each variable."""
-    exists, found = level_mask(levels), record.uncertainty
+    exists, found, gapped = level_mask(levels), record.uncertainty, bool(record.family)
     table: Table = {
         "name": [name for name, own in zip(record.names, levels, strict=True) for _ in own],
-        "level": [level for own in levels for level in own],
+        "level": ["gap" if gapped and level == GAP else level for own in levels for level in own],
         "field": record.fields[exists].tolist(),
     }
     if found is not None and not np.isnan(found.field_errors).all():

@@ -20,9 +20,9 @@ class Named(Protocol):
     def names(self) -> tuple[str, ...]: ...
 
 
-def model_and_names(model: Any) -> tuple[Ising, Sequence[str] | None]:
+def model_and_names(model: Any, question: str) -> tuple[Ising, Sequence[str] | None]:
     found, names = any_model_and_names(model)
-    return binary(found, "this analysis"), names
+    return binary(found, question), names
 
 
 def any_model_and_names(model: Any) -> tuple[Model, Sequence[str] | None]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from categorical import chain, energy, exact_data, levels_of, random_potts, ratings
@@ -10,6 +12,7 @@ from dcinverse.base.model import Ising, Samples
 from dcinverse.inference.dispatch import infer
 from dcinverse.inference.potts import bases, conditionals, methods
 from dcinverse.inference.potts.bases import Bases
+from dcinverse.inference.potts.calibration import calibrated
 from dcinverse.inference.potts.conditionals import Conditionals
 from dcinverse.inference.potts.filling import completed
 from dcinverse.inference.potts.ratings import RatingLikelihood
@@ -113,6 +116,15 @@ def test_independent_variables_have_no_edge(scale):
     assert not methods.auto(
         Categories(codes, levels_of([4] * 15), scale)
     ).uncertainty.supported.any()
+
+
+@pytest.mark.parametrize("truth", [random_potts(SIZES), ratings(THETA, SIZES)], ids=type)
+def test_calibration_restores_the_frequencies_and_leaves_a_sound_model_alone(truth):
+    data = exact_data(truth, 2000)
+    leaning = replace(truth, fields=truth.fields + 0.3 * np.arange(truth.fields.shape[1]))
+    before, after = (exact_data(m, 2000).counts for m in (leaning, calibrated(leaning, data)))
+    assert abs(after - data.counts).max() < 40 < 150 < abs(before - data.counts).max()
+    assert calibrated(truth, data) is truth
 
 
 def test_the_fit_does_not_depend_on_the_number_of_threads(monkeypatch):

@@ -49,7 +49,7 @@ def log_partition(
     Each connected part is summed exactly if it has up to 28 spins or is sparse enough. The others
     are estimated by annealed importance sampling, for which `effort` scales the work.
     """
-    model, _ = model_and_names(model)
+    model, _ = model_and_names(model, "log_partition")
     stream, effort = SeedSequence(whole_number(seed, "seed", 0)), positive_number(effort, "effort")
     result, reliable = estimate_log_partition(model, stream, effort)
     if not reliable:

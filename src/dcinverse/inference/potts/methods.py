@@ -15,6 +15,7 @@ from dcinverse.inference.bayes.auto import auto as ising_auto
 from dcinverse.inference.potts import families
 from dcinverse.inference.potts.bases import Bases
 from dcinverse.inference.potts.block_prior import table_model
+from dcinverse.inference.potts.calibration import calibrated
 from dcinverse.inference.potts.contacts import corrected
 from dcinverse.inference.potts.ratings import rating_model
 from dcinverse.inference.potts.ridge import RidgeFit
@@ -23,18 +24,26 @@ from dcinverse.inference.support import FDR
 _ROWS_AT_ONCE = 2048
 
 
-def auto(data: Categories, *, fdr: float = FDR) -> PottsEstimate:
+def auto(data: Categories, *, fdr: float = FDR, calibrate: bool = True) -> PottsEstimate:
+    if not isinstance(calibrate, bool | np.bool_):
+        raise InputError(f"calibrate must be True or False, not {calibrate!r}.")
     if data.alphabet:
         return families.family_model(data)
     if data.counts.shape[1] == 2 and data.counts.all():
-        return _by_spins(data, fdr)
-    return rating_model(data, fdr) if data.scale == "ordinal" else table_model(data, fdr)
+        return _by_spins(data, fdr, calibrate)
+    found = rating_model(data, fdr) if data.scale == "ordinal" else table_model(data, fdr)
+    if not calibrate or (model := calibrated(found.model, data)) is found.model:
+        return found
+    reason = found.details["reason"] + " Each level was then tuned to its frequency in the data."
+    return replace(found, model=model, details={**found.details, "reason": reason})
 
 
 def pseudolikelihood(data: Categories, *, strength: float | None = None) -> PottsEstimate:
     """One block for both ends of a pair. The mean loss gains `strength` × Σ_{i<j} ‖J_ij‖² / 2."""
     if strength is None:
-        ridge = families.ridge_for(data) if data.alphabet else 0.1 if data.scale == "ordinal" else 1
+        # Of categories, a whole block has a prior variance of 1.
+        ridge = 0.1 if data.scale == "ordinal" else _free_levels(data) ** 2
+        ridge = families.ridge_for(data) if data.alphabet else ridge
     elif isinstance(strength, Real) and not isinstance(strength, bool) and 0 <= strength <= 1e6:
         ridge = strength * data.n_samples
     else:
@@ -48,7 +57,7 @@ def pseudolikelihood(data: Categories, *, strength: float | None = None) -> Pott
 
 
 def mean_field(data: Categories) -> PottsEstimate:
-    """The couplings are minus the inverse of the covariance, which is shrunk for an alignment."""
+    """The couplings are minus the inverse of the covariance, which is shrunk for categories."""
     bases = Bases.of(data)
     size, roots = bases.variances.size, np.sqrt(data.row_weights / data.n_samples)
     covariance = np.zeros((size, size), np.float32, order="F")
@@ -56,7 +65,10 @@ def mean_field(data: Categories) -> PottsEstimate:
         rows = slice(start, start + _ROWS_AT_ONCE)
         features = bases.features(rows).reshape(-1, size) * roots[rows, None].astype(np.float32)
         covariance = ssyrk(1.0, features.T, 1.0, covariance, overwrite_c=True)
-    shrinkage = 4.5 / np.sqrt(data.n_samples) if data.alphabet else 0.1 / data.n_samples + 1e-6
+    weight = (
+        4.5 if data.alphabet else (data.scale == "categorical") * min(_free_levels(data) - 1, 3)
+    )
+    shrinkage = max(weight / np.sqrt(data.n_samples), 0.1 / data.n_samples + 1e-6)
     covariance[np.diag_indices(size)] += shrinkage
     factor, failed = spotrf(covariance, overwrite_a=True)
     if failed:
@@ -67,9 +79,10 @@ def mean_field(data: Categories) -> PottsEstimate:
     return PottsEstimate(model, details, scores=_scores(bases, blocks))
 
 
-def _by_spins(data: Categories, fdr: float) -> PottsEstimate:
+def _by_spins(data: Categories, fdr: float, calibrate: bool) -> PottsEstimate:
     """With two levels both models are Ising's, whose default can use the exact likelihood."""
-    found = ising_auto(Samples(2 * data.codes - 1, data.weights, scarcity=data.scarcity), fdr=fdr)
+    spins = Samples(2 * data.codes - 1, data.weights, scarcity=data.scarcity)
+    found = ising_auto(spins, fdr=fdr, calibrate=calibrate)
     couplings, fields, signs = found.model.couplings, found.model.fields, np.array([-1, 1])
     model: Potts | Ordinal
     if data.scale == "ordinal":
@@ -83,6 +96,10 @@ def _by_spins(data: Categories, fdr: float) -> PottsEstimate:
     unknown = np.full(model.fields.shape, np.nan)
     uncertainty = replace(found.uncertainty, coupling_errors=errors, field_errors=unknown)
     return PottsEstimate(model, found.details, found.caveats, uncertainty)
+
+
+def _free_levels(data: Categories) -> float:
+    return max(float(np.mean([len(own) for own in data.levels])) - 1, 1)
 
 
 def _scores(bases: Bases, blocks: Floats) -> Floats | None:
