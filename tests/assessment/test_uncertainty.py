@@ -83,6 +83,16 @@ def test_sandwich_in_groups_agrees_with_the_fisher_matrix():
     assert_ratios_near_one(pl[ml > 0] / ml[ml > 0], each=0.08, mean=0.02)
 
 
+@pytest.mark.parametrize("graph", [None, RING > 0])
+def test_errors_from_the_curvature_alone_are_the_spread_too(graph, monkeypatch):
+    monkeypatch.setattr("dcinverse.assessment.uncertainty.MOST_SPINS_FOR_SANDWICH", 5)
+    options = {"penalty": "l2", "strength": 1e-4, "graph": graph}
+    assert "curvature" in errors_of("pl", Samples(SPINS), **options).basis
+    errors, spread = flat_errors("pl", Samples(SPINS), **options), true_spread("pl", **options)
+    assert not errors[spread == 0].any()
+    assert_ratios_near_one(errors[spread > 0] / spread[spread > 0], each=0.25, mean=0.08)
+
+
 @pytest.mark.parametrize("penalty", ["l1", "l2"])
 def test_penalised_fits_support_the_true_edges(penalty):
     found = errors_of("pl", Samples(SPINS), penalty=penalty)

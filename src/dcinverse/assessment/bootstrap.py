@@ -45,11 +45,10 @@ def affordable_replicates(method: str, data: Samples | Moments) -> int:
     n = data.n_spins
     rows = len(data.spins) if isinstance(data, Samples) else _stand_in_size(data)
     moments = (rows + 1000) * (n + 20) ** 2 + n**3
-    regressions = 4 * (rows + 5000) * (n + 20) ** 2 + 30 * n**4
     graph_search = moments + 1e8 + 1e4 * n**2 + 10 * n**3
     work = {
-        "pl": regressions,
-        "pl-sparse": 5 * regressions + 2e8,
+        "pl": 10 * (rows + 5000) * (n + 20) ** 2,
+        "pl-sparse": 20 * (rows + 5000) * (n + 20) ** 2 + 150 * n**4 + 2e8,
         "dc-sparse": graph_search,
         "auto": graph_search,
         "ml": moments + 1000 * 2.0 ** min(n, 40),

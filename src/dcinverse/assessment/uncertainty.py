@@ -12,7 +12,7 @@ from dcinverse.assessment.bootstrap import (
     replicates_of_samples,
     spread_of_refits,
 )
-from dcinverse.assessment.sandwich import sandwich_errors
+from dcinverse.assessment.sandwich import MOST_SPINS_FOR_SANDWICH, curvature_errors, sandwich_errors
 from dcinverse.base.model import Estimate, Floats, Moments, Samples, Uncertainty
 from dcinverse.inference.bayes.beliefs import edge_probabilities
 from dcinverse.inference.bayes.tables import lone_errors
@@ -53,8 +53,7 @@ def find_uncertainty(
     if own:
         errors = _widened(own, estimate, design)
     elif design and method == "pl" and estimate.details["penalty"] != "l1":
-        basis = f"From the sandwich formula for the pseudo-likelihood, {design.account}."
-        errors = _Errors(*sandwich_errors(estimate, design.samples), basis)
+        errors = _by_formula(estimate, design)
     else:
         refit = _at_same_strength(estimate) if method == "pl" else refit
         errors = _by_bootstrap(method, estimate, data, refit, design)
@@ -79,6 +78,13 @@ def _judged(couplings: Floats, errors: _Errors, clusters: float, fdr: float) -> 
     probabilities, widening = edge_probabilities(couplings, spreads), student_widening(clusters)
     wide = widening * errors.couplings, widening * errors.fields
     return judged(couplings, *wide, probabilities, fdr, errors.basis)
+
+
+def _by_formula(estimate: Estimate, design: Design) -> _Errors:
+    if estimate.details["strength"] and estimate.model.n_spins > MOST_SPINS_FOR_SANDWICH:
+        return _widened(curvature_errors(estimate, design.samples), estimate, design)
+    basis = f"From the sandwich formula for the pseudo-likelihood, {design.account}."
+    return _Errors(*sandwich_errors(estimate, design.samples), basis)
 
 
 def _at_same_strength(estimate: Estimate) -> Refit:

@@ -16,5 +16,5 @@ MAX_LISTED_SPINS = 20
 # `ml` sums over all states up to the first size, and samples up to the second.
 MAX_ENUMERATED_SPINS = 24
 MAX_LIKELIHOOD_SPINS = 300
-# The time of `pl` grows as N⁴, to tens of minutes at this size.
-MAX_PSEUDOLIKELIHOOD_SPINS = 1000
+# `pl` without a penalty may need Newton's method, whose time grows as N⁴: tens of minutes here.
+MAX_NEWTON_SPINS = 1000

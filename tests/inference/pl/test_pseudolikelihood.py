@@ -11,7 +11,8 @@ from sklearn.linear_model import LogisticRegression
 
 import dcinverse as dci
 from dcinverse.base.model import Samples
-from dcinverse.inference.pl import regressions
+from dcinverse.base.threads import keeping_to
+from dcinverse.inference.pl import conditionals, newton, regressions
 from dcinverse.inference.pl.conditionals import Patterns, distinct_rows
 from dcinverse.inference.pl.pseudolikelihood import pseudolikelihood
 from dcinverse.inference.pl.regressions import regress
@@ -106,7 +107,7 @@ def test_commutes_with_permutations_and_flips(order, signs):
 
 def test_batches_of_spins_give_the_same_answer(monkeypatch):
     whole = pseudolikelihood(SAMPLES).model
-    monkeypatch.setattr(regressions, "_BATCH_VALUES", 200)
+    monkeypatch.setattr(newton, "_BATCH_VALUES", 200)
     assert_same(pseudolikelihood(SAMPLES).model, whole, 1e-5)
 
 
@@ -152,9 +153,69 @@ def test_a_start_far_out_is_not_taken_for_convergence():
     assert regress(patterns, start=start).separable.tolist() == [True, False, False, True]
 
 
-def test_running_out_of_steps_is_reported(monkeypatch):
+def rare_and_alike(n_samples, n_spins):
+    """Rare spins with a hidden common cause, a duplicate and a near one."""
+    random = np.random.default_rng(0)
+    rates = random.gamma(0.7, size=(n_samples, 1)) * np.geomspace(0.02, 0.3, n_spins)
+    spins = np.where(random.random(rates.shape) < rates, 1, -1).astype(np.int8)
+    spins[:, -1], spins[2:, -3] = spins[:, -2], spins[2:, -4]
+    return spins
+
+
+@pytest.mark.parametrize(("lasso", "ridge"), [(2.0, 0.0), (0.3, 0.0), (0.0, 1.0)])
+def test_meets_the_conditions_of_an_optimum_with_more_spins_than_samples(lasso, ridge):
+    spins, penalised = rare_and_alike(120, 140), np.r_[np.ones(140), 0]
+    patterns = Patterns.of(Samples(spins))
+    solution = regress(patterns, lasso=lasso * penalised, ridge=ridge * penalised)
+    assert solution.converged[np.ptp(spins, axis=0) > 0].all()
+    at, design = solution.parameters, np.c_[spins, np.ones(120)]
+    pulls = (spins - np.tanh(design @ at.T)).T @ design - ridge * penalised * at
+    np.fill_diagonal(pulls, 0)
+    slack = np.where(
+        at == 0, np.abs(pulls) - lasso, np.abs(pulls - lasso * penalised * np.sign(at))
+    )
+    assert slack.max() < 2e-4 * 120
+    assert (np.count_nonzero(at) < at.size / 2) == bool(lasso)
+
+
+def test_among_many_spins_newton_gets_only_the_doubtful_ones(monkeypatch):
+    spins = np.random.default_rng(0).choice(np.int8([-1, 1]), (6000, 70), p=[0.6, 0.4])
+    spins[:, 1] = np.minimum(spins[:, 1], -spins[:, 0])
+    spins[:, 2] = np.sign(spins[:, 3:6].sum(axis=1))
+    spins[:, 7] = np.where(spins[:, 8] == spins[:, 9], spins[:, 8], spins[:, 7])
+    spins[:, 10] = np.where(np.arange(6000) < 3, -spins[:, 11], spins[:, 11])
+    patterns, asked = Patterns.of(Samples(spins)), []
+    monkeypatch.setattr(regressions, "Newton", lambda *a: asked.extend(a[2]) or newton.Newton(*a))
+    quick = regress(patterns)
+    assert len(asked) < 35
+    monkeypatch.setattr(regressions, "_FEW_SPINS", 70)
+    slow = regress(patterns)
+    assert quick.separable[[0, 1, 2, 7]].all()
+    # The three rows in which spins 10 and 11 differ may happen to predict another without error.
+    by_chance = np.abs(spins[:3, 10] @ spins[:3, 12:]) == 3
+    np.testing.assert_array_equal(quick.separable[12:], by_chance)
+    finite = slow.converged
+    np.testing.assert_allclose(quick.parameters[finite], slow.parameters[finite], atol=5e-3)
+
+
+def test_long_data_give_the_same_sums_in_parts_and_on_any_threads(monkeypatch):
+    patterns, spins = Patterns.of(SAMPLES, precise=True), np.arange(8)
+    at = conditionals.as_parameters(TRUTH)
+    whole = patterns.losses_and_gradients(at, spins)
+    monkeypatch.setattr(conditionals, "_LEAST_PART", 10)
+    found = []
+    for threads in (1, 3):
+        with keeping_to(threads):
+            found.append(patterns.losses_and_gradients(at, spins))
+    np.testing.assert_equal(*found)
+    np.testing.assert_allclose(np.column_stack(found[0]), np.column_stack(whole), atol=1e-9)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_running_out_of_steps_is_reported(options, monkeypatch):
+    monkeypatch.setattr(newton, "_MOST_STEPS", 1)
     monkeypatch.setattr(regressions, "_MOST_STEPS", 1)
-    estimate = pseudolikelihood(SAMPLES)
+    estimate = pseudolikelihood(SAMPLES, **options)
     assert not estimate.details["converged"]
     assert "before it reached the tolerance" in estimate.caveats[0].text
 
@@ -240,6 +301,14 @@ def test_refuses_bad_options(options, message):
         pseudolikelihood(SAMPLES, **options)
 
 
-def test_refuses_too_many_spins():
+@pytest.mark.parametrize("options", [{}, {"penalty": "l2", "strength": 0}])
+def test_refuses_too_many_spins_without_a_penalty(options):
     with pytest.raises(dci.InputError, match="stops at 1,000 variables"):
-        pseudolikelihood(Samples(np.ones((2, 100_000), np.int8)))
+        pseudolikelihood(Samples(np.ones((2, 100_000), np.int8)), **options)
+
+
+def test_a_penalty_lifts_the_limit():
+    spins = np.random.default_rng(0).choice(np.int8([-1, 1]), (100, 1001))
+    spins[:, 1000] = spins[:, 0]
+    couplings = pseudolikelihood(Samples(spins), penalty="l1", strength=0.6).model.couplings
+    assert np.argwhere(couplings).tolist() == [[0, 1000], [1000, 0]]

@@ -5,17 +5,20 @@ to all spins (zero to itself), then its field, and then the effects of any covar
 sums over the samples, not means.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dcinverse.base.model import Floats, Integers, Ising, Samples, Spins
+from dcinverse.base.progress import stop_if_abandoned
+from dcinverse.base.threads import parallel_map, slices
 from dcinverse.statistics.resampling import row_weights
 
 # Patterns are taken in blocks whose temporaries stay in the processor's cache.
 _BLOCK = 1024
+_LEAST_PART, _MOST_PARTS = 8 * _BLOCK, 16
 # Beyond this, odds and their products would leave the range of float32.
 _LARGEST_LOG_ODDS = 40.0
 # If no direction varies less than this, no pattern can be far from the rest.
@@ -68,6 +71,17 @@ class Patterns:
             total += block @ block.T
         return total / self.n_samples
 
+    @cached_property
+    def correlation_spectrum(self) -> tuple[Floats, Floats]:
+        """The positive eigenvalues of the spins' correlations, and their axes as columns."""
+        n = self.n_spins
+        covariance = self.products[:n, :n] - np.outer(self.products[n, :n], self.products[n, :n])
+        spreads = np.sqrt(np.maximum(covariance.diagonal(), 1e-6))
+        covariance /= np.outer(spreads, spreads)
+        np.fill_diagonal(covariance, 1)
+        values, axes = np.linalg.eigh(covariance)
+        return values[values > 1e-4].astype(np.float32), axes[:, values > 1e-4].astype(np.float32)
+
     def regressors(self, patterns: slice) -> Floats:
         """The columns of these patterns, with the covariates below."""
         columns = self.columns[:, patterns].astype(self.dtype)
@@ -76,22 +90,18 @@ class Patterns:
         return np.vstack([columns, self.covariates[:, patterns]], dtype=self.dtype)
 
     def losses(self, parameters: Floats, spins: Integers) -> Floats:
-        total = np.zeros(len(spins))
-        for _, counts, _, odds in self._odds(parameters, spins):
-            total += np.log1p(odds, out=odds) @ counts
-        return total
+        return self._in_parts(Patterns._losses, parameters, spins)
 
     def losses_and_gradients(self, parameters: Floats, spins: Integers) -> tuple[Floats, Floats]:
-        losses, gradients = np.zeros(len(spins)), np.zeros(parameters.shape)
-        for block, counts, targets, odds in self._odds(parameters, spins):
-            # Not log1p, which NumPy vectorises only for AVX-512.
-            scratch = odds + 1
-            odds /= scratch
-            losses += np.log(scratch, out=scratch) @ counts
-            odds *= targets
-            odds *= counts
-            gradients += odds @ block.T
-        return losses, -2 * gradients
+        both = self._in_parts(Patterns._losses_and_scores, parameters, spins)
+        return both[:, 0], -2 * both[:, 1:]
+
+    def weighted_sums(self, parameters: Floats, spins: Integers) -> Floats:
+        """The fields' rows of the `hessians`."""
+        total = np.zeros(parameters.shape)
+        for block, counts, _, odds in self._odds(parameters, spins):
+            total += (odds / (1 + odds) ** 2 * counts) @ block.T
+        return 4 * total
 
     def hessians(self, parameters: Floats, spins: Integers) -> Floats:
         """spins × (N + 1) × (N + 1). It costs N / 4 gradients, so consider a `sketch`."""
@@ -110,9 +120,7 @@ class Patterns:
             return self
         chances = np.minimum(1, self._leverages * (size / self._leverages.sum()))
         kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances)), prepend=0))
-        columns = self.columns.take(kept, axis=1)
-        covariates = None if self.covariates is None else self.covariates[:, kept]
-        return Patterns(columns, self.counts[kept] / chances[kept], self.dtype, covariates)
+        return replace(self._take(kept), counts=self.counts[kept] / chances[kept])
 
     @cached_property
     def _leverages(self) -> Floats:
@@ -124,8 +132,50 @@ class Patterns:
         whitened = (whiten @ block for block, _ in self._blocks())
         return self.counts * np.concatenate([np.einsum("ip,ip->p", z, z) for z in whitened])
 
+    def _take(self, patterns: slice | Integers) -> "Patterns":
+        covariates = None if self.covariates is None else self.covariates[:, patterns]
+        columns = (
+            self.columns[:, patterns]
+            if isinstance(patterns, slice)
+            else self.columns.take(patterns, axis=1)
+        )
+        return Patterns(columns, self.counts[patterns], self.dtype, covariates)
+
+    def _in_parts(
+        self,
+        total: Callable[["Patterns", Floats, Integers], Floats],
+        parameters: Floats,
+        spins: Integers,
+    ) -> Floats:
+        """A `total` over the patterns, shared among the threads if they are many."""
+        if len(self) < 2 * _LEAST_PART:
+            return total(self, parameters, spins)
+        count = min(_MOST_PARTS, len(self) // (2 * _LEAST_PART) * 2)
+        parts = map(self._take, slices(len(self), -(-len(self) // count)))
+        return np.sum(parallel_map(lambda part: total(part, parameters, spins), parts), axis=0)
+
+    def _losses(self, parameters: Floats, spins: Integers) -> Floats:
+        total = np.zeros(len(spins))
+        for _, counts, _, odds in self._odds(parameters, spins):
+            # Not log1p, which NumPy vectorises only for AVX-512.
+            odds += 1
+            total += np.log(odds, out=odds) @ counts
+        return total
+
+    def _losses_and_scores(self, parameters: Floats, spins: Integers) -> Floats:
+        losses, scores = np.zeros(len(spins)), np.zeros(parameters.shape)
+        for block, counts, targets, odds in self._odds(parameters, spins):
+            scratch = odds + 1
+            odds /= scratch
+            losses += np.log(scratch, out=scratch) @ counts
+            odds *= targets
+            odds *= counts
+            scores += odds @ block.T
+        return np.column_stack([losses, scores])
+
     def _blocks(self) -> Iterator[tuple[Floats, Floats]]:
         for start in range(0, len(self), _BLOCK):
+            stop_if_abandoned()
             block = slice(start, start + _BLOCK)
             yield self.regressors(block), self.counts[block].astype(self.dtype)
 

@@ -1,13 +1,14 @@
 """L1 and L2 penalties on the couplings of the pseudo-likelihood, and the choice of strength."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from dcinverse.base.model import Booleans, Floats, Samples
 from dcinverse.base.progress import progress
+from dcinverse.base.threads import parallel_map
 from dcinverse.inference.pl.conditionals import Patterns
 from dcinverse.inference.pl.regressions import Solution, regress
 from dcinverse.statistics.resampling import folds
@@ -17,6 +18,9 @@ FOLDS = 5
 _EBIC_GAMMA = 0.25
 # A path is left once this many strengths in a row have done worse than the best.
 _PATIENCE = 3
+_MOMENTUM = 0.9
+# Fits that are only scored stop at a gradient of this share of its sampling noise.
+_ROUGHNESS = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +44,13 @@ class Problem:
         )
 
     def path(self, patterns: Patterns, strengths: Floats) -> Iterator[Floats]:
-        """The parameters at each strength, each found from the last."""
-        parameters = None
+        """The parameters at each strength, each found from where the last two point."""
+        start = last = None
         for strength in strengths:
-            parameters = self.solve(patterns, strength, parameters).parameters
-            yield parameters
+            start = found = self.solve(patterns, strength, start).parameters
+            if last is not None:
+                start = found + _MOMENTUM * (found - last) * (found != 0)
+            yield (last := found)
 
 
 def strength_by_ebic(problem: Problem, patterns: Patterns) -> float:
@@ -66,15 +72,22 @@ def strength_by_cross_validation(
 ) -> float:
     """The least held-out loss. The first fold settles how far down the path the others go."""
     strengths = _candidates(problem.penalty, patterns)
-    totals = np.zeros(len(strengths))
+    rough = replace(problem, tolerance=max(problem.tolerance, _ROUGHNESS / samples.n_samples**0.5))
+
+    def losses(fold: tuple[Samples, Samples], length: int | None = None) -> list[float]:
+        train, test = map(Patterns.of, fold)
+        score, path = partial(_loss, test), rough.path(train, strengths[:length])
+        scores = list(map(score, path)) if length else _until_rising(score, path)
+        advance(1)
+        return scores
+
+    parts = folds(samples, FOLDS, ordered=ordered)
     with progress("Choosing the penalty", FOLDS) as advance:
-        for fold, (train, test) in enumerate(folds(samples, FOLDS, ordered=ordered)):
-            score = partial(_loss, Patterns.of(test))
-            path = problem.path(Patterns.of(train), strengths)
-            scores = list(map(score, path)) if fold else _until_rising(score, path)
-            strengths, totals = strengths[: len(scores)], totals[: len(scores)] + scores
-            advance(1)
-    return float(strengths[totals.argmin()])
+        if (first := next(parts, None)) is None:
+            return float(strengths[0])
+        totals = losses(first)
+        others = parallel_map(partial(losses, length=len(totals)), parts)
+    return float(strengths[np.sum([totals, *others], axis=0).argmin()])
 
 
 def _candidates(penalty: str | None, patterns: Patterns) -> Floats:

@@ -5,7 +5,7 @@ from numbers import Real
 import numpy as np
 
 from dcinverse.base.errors import InputError, suggestion
-from dcinverse.base.limits import MAX_PSEUDOLIKELIHOOD_SPINS
+from dcinverse.base.limits import MAX_NEWTON_SPINS
 from dcinverse.base.model import Booleans, Caveat, Estimate, Floats, Ising, Samples
 from dcinverse.inference.algebra import checked_graph
 from dcinverse.inference.pl.conditionals import Patterns, as_model
@@ -76,10 +76,10 @@ def check(
     tolerance: object = 1e-4,
     **_: object,
 ) -> None:
-    if n_spins > MAX_PSEUDOLIKELIHOOD_SPINS:
+    if n_spins > MAX_NEWTON_SPINS and (penalty is None or _is_within(strength, 0, 0)):
         raise InputError(
-            f"pl stops at {MAX_PSEUDOLIKELIHOOD_SPINS:,} variables, and these data have "
-            f"{n_spins:,}. Use 'auto', or choose fewer columns."
+            f"without a penalty, pl stops at {MAX_NEWTON_SPINS:,} variables, and these data have "
+            f"{n_spins:,}. Give penalty='l1' or penalty='l2', or use 'auto'."
         )
     if not _is_among(penalty, "l1", "l2"):
         raise InputError(f"there is no penalty {penalty!r}. {suggestion(penalty, ['l1', 'l2'])}")
