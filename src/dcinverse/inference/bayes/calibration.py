@@ -30,8 +30,11 @@ _MOST_ROUNDS, _PATIENCE, _MOST_PUSHES = 14, 4, 120
 # In a step, the posterior counts this many times as much as the likelihood: couplings, fields.
 _CAUTION, _CAUTION_ON_FIELDS = 30.0, 0.3
 _SOLVER_STEPS = 10
+_LONGEST_SHIFT = 0.3
+# Means that are this many times as far off as before have fallen into another phase.
+_SETBACK = 1.5
 # The most that a step may change the model, as a Kullback-Leibler divergence.
-_LONGEST_STEP = 0.5
+_LONGEST_STEP, _WIDEST_SPREAD = 0.5, 2.5
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWS_PER_SAMPLE = 4000, 96_000, 4
 # Chains read about this many couplings in a round, within bounds on the sweeps between two draws.
 _WORK, _LEAST_THIN, _MOST_THIN = 2.5e9, 3, 30
@@ -103,7 +106,11 @@ class _Search:
             best, idle = (found, 0) if max(found.gaps) < max(best.gaps) else (best, idle + 1)
             if idle == _PATIENCE:
                 break
-            model = self._metric.changed(model, self._step(pool, drawn, found.gaps))
+            if found.gaps[0] > _SETBACK * max(best.gaps):
+                model, pushes = self._ghosts.escaped(model, pool, pushes_left)
+                pushes_left, self._fresh = pushes_left - pushes, True
+            else:
+                model = self._metric.changed(model, self._step(pool, drawn, found.gaps))
         return best if best.matches else given
 
     def _draw(self, model: Ising, *, quick: bool) -> Samples:
@@ -140,9 +147,13 @@ class _Search:
             change = np.diag(np.linalg.solve(drawn.covariance + stiffness, shortfall))
         else:
             change = self._newton_step(gradient, centred)
+        np.fill_diagonal(change, change.diagonal().clip(-_LONGEST_SHIFT, _LONGEST_SHIFT))
         gains = energies(change, centred).astype(np.float64)
         gains -= gains.mean()
         longest = min(1 - _AIM / max(gaps), np.sqrt(2 * _LONGEST_STEP / (gains.var() + 1e-30)))
+        # The pool cannot tell what a step does to the states that it lacks and the data have.
+        among_data = energies(change, np.subtract(self._starts, self._metric.means, dtype="f4"))
+        longest = min(longest, _WIDEST_SPREAD / (among_data.std() + 1e-30))
         lengths = longest / 1.2 ** np.arange(20)
         # The likelihood along the step, from the same samples reweighted.
         growth = [np.log(np.exp(np.minimum(length * gains, 50)).mean()) for length in lengths]

@@ -63,6 +63,22 @@ class Ghosts:
                 pushes += 1
         return model, pushes
 
+    def escaped(self, model: Ising, pool: Samples, most_pushes: int) -> tuple[Ising, int]:
+        """The same for the phase that holds this pool of samples, however near the data it is."""
+        shift = pool.spins.mean(axis=0) - self._means
+        direction = shift / (1 + 1e-3 - self._means**2)
+        chains = self._chains
+        chains.states = self._random.choice(pool.spins, len(_CROWDING))
+        for pushes in range(most_pushes):
+            chains.use(model)
+            chains.advance(_SWEEPS)
+            centred = chains.draw(_DRAWS, 2) - self._means
+            trapped = (centred @ direction > shift @ direction / 2).all(axis=1)
+            if not trapped.any():
+                return model, pushes
+            model = self._pushed(model, np.vstack(centred[trapped]), _PUSH)
+        return model, most_pushes
+
     def _pushed(self, model: Ising, centred: Floats, size: float) -> Ising:
         ghosts = gradient_of(np.full(len(centred), 1 / len(centred)), centred.astype(np.float32))
         change = self._metric.change(self._data - ghosts)
