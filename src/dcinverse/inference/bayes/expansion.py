@@ -6,7 +6,7 @@ of covariates. Terms are worked on in `blocks` of rows, which may run at the sam
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from dcinverse.base.model import Floats, Integers
@@ -20,11 +20,13 @@ Hessian = Callable[[Floats], tuple[Floats, Floats]]
 class Expansion:
     """The `curvature` of some terms, without the evidence that they have in common with others.
 
-    `skews` is the rate at which each parameter's own curvature grows with it.
+    `skews` is the rate at which each parameter's own curvature grows with it. If it is `exact` it
+    depends on the point alone, and not on the doubts.
     """
 
     curvature: LowRank
     skews: Floats
+    exact: bool = field(default=False, kw_only=True)
 
     def counted_once(self, slopes: Floats) -> Floats:
         return slopes

@@ -15,6 +15,8 @@ from dcinverse.inference.low_rank import Inverse
 # How far from its point an expansion is believed.
 REACH = 1.0
 _MOST_HALVINGS = 20
+# An exact curvature is kept while the point stays this near.
+_NEGLIGIBLE_DRIFT = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,15 @@ class Terms:
         self.point, self.owners = point[block], likelihood.owners[block]
         self._is_coupling = self.owners < likelihood.n_pairs
         self._doubts: Doubts | None = None
+        self._expanded_at: Floats | float = np.inf
         self._set_sites(ridge[self.owners], np.zeros_like(self.point))
         self._values, slopes = likelihood.evaluate(self.point, self._rows)
         self._slopes = slopes.astype(point.dtype)
 
     def expand(self) -> None:
-        self.expansion = self._likelihood.expand(self.point, self._rows, self._doubts)
+        if np.linalg.norm(self.point - self._expanded_at, axis=1).max() > _NEGLIGIBLE_DRIFT:
+            self.expansion = self._likelihood.expand(self.point, self._rows, self._doubts)
+            self._expanded_at = self.point.copy() if self.expansion.exact else np.inf
 
     def listen(self) -> None:
         """Set the `messages`: what each belief says of each parameter, less its own site."""
