@@ -30,10 +30,12 @@ _MOST_ROUNDS, _PATIENCE, _MOST_PUSHES = 14, 4, 120
 # In a step, the posterior counts this many times as much as the likelihood: couplings, fields.
 _CAUTION, _CAUTION_ON_FIELDS = 30.0, 0.3
 _SOLVER_STEPS = 10
+# A spin that the pool never shows active would otherwise get a field without bound.
 _LONGEST_SHIFT = 0.3
 # Means that are this many times as far off as before have fallen into another phase.
 _SETBACK = 1.5
-# The most that a step may change the model, as a Kullback-Leibler divergence.
+# The most that a step may change the model: as a Kullback-Leibler divergence, and as the standard
+# deviation of the change in the log-weights of the data's rows.
 _LONGEST_STEP, _WIDEST_SPREAD = 0.5, 2.5
 _FEWEST_DRAWS, _MOST_DRAWS, _DRAWS_PER_SAMPLE = 4000, 96_000, 4
 # Chains read about this many couplings in a round, within bounds on the sweeps between two draws.
@@ -44,11 +46,15 @@ _ROWS_FOR_COST = 5000
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`gaps` are those of this `model`'s samples; it is `adjusted` unless it is the one given."""
+    """`gaps` are those of this `model`'s samples; it is `adjusted` unless it is the one given.
+
+    `cost` is the share of the data's log-pseudo-likelihood that the adjustment gave up.
+    """
 
     model: Ising
     gaps: tuple[float, float]
     adjusted: bool
+    cost: float = 0.0
 
     @property
     def matches(self) -> bool:
@@ -89,17 +95,18 @@ class _Search:
 
     def run(self) -> Calibration:
         model, pushes_left, idle = self._given, _MOST_PUSHES, 0
-        dearest = (1 + _DEAREST) * self._loss(model)
+        least_loss = self._loss(model)
         given = best = Calibration(model, (np.inf, np.inf), adjusted=False)
         for _ in range(_MOST_ROUNDS):
             model, pushes = self._ghosts.removed(model, pushes_left)
             pushes_left -= pushes
             untouched = model is self._given
-            if not pushes_left or not (untouched or self._loss(model) < dearest):
+            cost = 0.0 if untouched else self._loss(model) / least_loss - 1
+            if not (pushes_left and cost < _DEAREST):
                 break
             pool = self._draw(model, quick=untouched)
             drawn = empirical_moments(pool)
-            found = Calibration(model, sampling_gaps(self._moments, drawn), adjusted=not untouched)
+            found = Calibration(model, sampling_gaps(self._moments, drawn), not untouched, cost)
             if (found.gaps <= (_TOLERATED if untouched else _GOAL)).all():
                 return found
             given = found if untouched else given

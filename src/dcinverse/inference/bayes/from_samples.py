@@ -123,7 +123,10 @@ def _infer(samples: Samples, effect: float) -> tuple[Inference, Samples, Moments
 def _told(estimate: Estimate, calibration: Calibration) -> Estimate:
     details = {**estimate.details, "calibrated": calibration.adjusted}
     if calibration.adjusted:
-        details["reason"] += " The model was then adjusted so that its samples match the data."
+        details["reason"] += (
+            " The model was then adjusted so that its samples match the data, which cost "
+            f"{max(calibration.cost, 0):.1%} of its log-pseudo-likelihood on these rows."
+        )
     unlike = Caveat(
         "The model describes the states that were seen, but no small change made its samples "
         "resemble the data: its chains get stuck, as they do in an ordered magnet or where "
