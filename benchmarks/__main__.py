@@ -1,4 +1,4 @@
-"""Time dcinverse beside its peers, and print the tables of docs/performance.md.
+"""Time dcinverse beside its peers, judge it on real data, and print the tables of the manual.
 
 ./run benchmarks [PART...]
 """
@@ -7,9 +7,15 @@ import argparse
 import platform
 from importlib.metadata import version
 
-from benchmarks import growth, kernels, workflow
+from benchmarks import edges, growth, kernels, real_data, workflow
 
-PARTS = {"kernels": kernels.main, "growth": growth.main, "workflow": workflow.main}
+PARTS = {
+    "kernels": kernels.main,
+    "growth": growth.main,
+    "workflow": workflow.main,
+    "real-data": real_data.main,
+    "edges": edges.main,
+}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; all by default")

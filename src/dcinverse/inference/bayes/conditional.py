@@ -99,7 +99,13 @@ class ConditionalLikelihood:
         curvature = LowRank(self.share * self._folded(found.matrices.diagonal, rows), factors)
         follows = np.linalg.solve(gram, own)
         return SharedExpansion(
-            curvature, skews.astype(point.dtype), self.share, slots, own, follows, exact=sketch.is_exact
+            curvature,
+            skews.astype(point.dtype),
+            self.share,
+            slots,
+            own,
+            follows,
+            exact=sketch.is_exact,
         )
 
     def hessian(self, point: Floats, rows: Integers, expansion: Expansion) -> Hessian:
