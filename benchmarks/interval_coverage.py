@@ -19,7 +19,6 @@ from dcinverse.base.model import Floats, Samples, Spins
 from dcinverse.statistics.empirical import empirical_moments
 from dcinverse.study.ensembles import random_model
 
-
 # The samples, and the options that say how they were drawn.
 Drawn = tuple[Spins | dci.Moments, dict[str, Any]]
 VISITS = 8
