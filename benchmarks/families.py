@@ -1,6 +1,6 @@
 """Contacts of protein families, beside plmc if it is on the PATH: the tables of docs/sequences.md.
 
-    ./run python -m benchmarks.families [--depths 300 1000 0] [--only NAME...]
+    ./run python -m benchmarks.families [--depths 300 1000 0] [--only NAME...] [--separation 6]
 
 The folder DCINVERSE_DATA, or its families/, holds alignments, such as PF00014.fasta.gz. Beside each
 is a PDB file of its name, or a .dat file with its name in it, whose lines start with two positions
@@ -73,7 +73,9 @@ def plmc(alignment: Path, n_sites: int, cache: Path) -> tuple[Floats, float]:
         return matrix_of(file["rows"], n_sites), float(file["seconds"])
 
 
-def measure(name: str, path: Path, depth: int, cache: Path) -> dict[str, list[float]]:
+def measure(
+    name: str, path: Path, depth: int, separation: int, cache: Path
+) -> dict[str, list[float]]:
     """For each method: the precision in the top L and 2L, and the CPU seconds, reading included."""
     sequences, structure = drawn(path, depth), next(path.parent.glob(f"{name}.pdb"), None)
     n_sites, found = len(sequences[0]), {}
@@ -88,6 +90,8 @@ def measure(name: str, path: Path, depth: int, cache: Path) -> dict[str, list[fl
     if structure is None:
         distances = np.loadtxt(next(path.parent.glob(f"*{name}*.dat*")))
         family = replace(family, distances=matrix_of(distances, n_sites))
+    near = np.abs(family.positions[:, None] - family.positions) < separation
+    family = replace(family, distances=np.where(near, np.nan, family.distances))
     tops = [n_sites - 1, 2 * n_sites - 1]
     return {
         method: [*replace(family, scores=scores).precision()[tops], seconds]
@@ -98,6 +102,7 @@ def measure(name: str, path: Path, depth: int, cache: Path) -> dict[str, list[fl
 def main(words: Sequence[str] | None = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--depths", type=int, nargs="+", default=[300, 1000, 0], help="0 is all")
+    parser.add_argument("--separation", type=int, default=6, help="the least, from 6 up")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "plmc-scores"))
     asked = parser.parse_args(words)
@@ -113,7 +118,7 @@ def main(words: Sequence[str] | None = ()) -> None:
     for depth in asked.depths:
         rows = []
         for name, path in families.items():
-            rows.append(list(measure(name, path, depth, asked.cache).values()))
+            rows.append(list(measure(name, path, depth, asked.separation, asked.cache).values()))
             print_row(name, depth or "all", *map(_cell, rows[-1]))
         print_row("**mean**", depth or "all", *map(_cell, np.mean(rows, axis=0)))
 

@@ -35,7 +35,8 @@ def family_model(data: Categories) -> PottsEstimate:
     even = (
         fit.blocks * (curvatures + ridges.astype(np.float32)[:, None, None]) / (curvatures + ridge)
     )
-    scores = contact_log_odds(block_sizes(bases, even, shapes))
+    # The second fit ranks better on deep alignments and the first on shallow ones.
+    scores = contact_log_odds((sizes + block_sizes(bases, even, shapes)) / 2)
     reason += ", and which pairs are likely contacts, given the pairs around them."
     return PottsEstimate(
         fit.model, {"reason": reason, "scores": "in context"}, fit.caveats, scores=scores
@@ -48,11 +49,12 @@ def ridge_for(data: Categories) -> float:
 
 
 def block_sizes(bases: Bases, blocks: Floats, shapes: Floats | None = None) -> Floats:
-    """sites × sites: the norm of each block, on `shapes` if given, and without the gap.
+    """sites × sites: the norm of each block, as plmc takes it, or else on `shapes`.
 
-    Gaps come in runs, which says nothing of the fold.
+    That leaves out the gap. Gaps come in runs, which would pass for clusters of contacts.
     """
-    letters = bases.vectors[:, 1:] - bases.vectors[:, 1:].mean(axis=1, keepdims=True)
+    letters = bases.vectors if shapes is None else bases.vectors[:, 1:]
+    letters = letters - letters.mean(axis=1, keepdims=True)
     if shapes is not None:
         letters = np.linalg.pinv(shapes[1:], rcond=1e-6) @ letters
     products, (first, second) = (letters.mT @ letters).astype(np.float32), bases.pairs

@@ -7,7 +7,7 @@ import numpy as np
 
 from dcinverse.base.errors import InputError, listing
 from dcinverse.base.limits import MAX_LEVELS
-from dcinverse.base.text import shortened
+from dcinverse.base.text import counted, shortened
 from dcinverse.reading.meaning.codes import Code
 from dcinverse.reading.meaning.coding import Coding
 from dcinverse.reading.meaning.diagnosis import no_variables, not_numbers
@@ -113,13 +113,12 @@ def _rating_codes(
             alike = [other for other in known if set(order) <= set(other) and not is_plain(order)]
             codes[column] = Code("their sense", levels=max(alike, key=len, default=order))
     if lost := [column for column in worded if column not in codes]:
-        example = max(lost, key=lambda one: sum(one.tally.keys() == c.tally.keys() for c in lost))
-        which = (
-            f"Columns {listing(c.name for c in lost)} were"
-            if lost[1:]
-            else f"Column {example.name} was"
+        likes = Counter(frozenset(column.tally) for column in lost)
+        example = max(lost, key=lambda column: likes[frozenset(column.tally)])
+        others = f", with {counted(len(lost) - 1, 'other')}" * (len(lost) > 1)
+        coding.warnings.append(
+            f"Column {example.name} was set aside{others}: {_unordered(example, table)}"
         )
-        coding.warnings.append(f"{which} set aside: {_unordered(example, table)}")
     return codes
 
 
