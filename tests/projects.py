@@ -2,17 +2,20 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import forked
 import pandas as pd
 import yaml
 
 from dcinverse.bundle import ROOT
 
+TABLE = "results/metrics.csv"
 EXACT = {
     "graph": {"kind": "erdos_renyi", "n": 8, "degree": 3},
     "couplings": {"kind": "normal"},
@@ -65,13 +68,11 @@ class Project:
         path.write_text(path.read_text().replace(old, new))
 
     def start(self, *arguments, within=()):
-        (self.folder / "mine.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
-        command = [*within, sys.executable, "-m", "snakemake", *arguments]
-        command += ["--snakefile", self.checkout / "Snakefile", "--directory", self.folder]
+        """The real command, in the background."""
         return subprocess.Popen(
-            [*command, "--configfile", self.folder / "mine.yaml"],
+            [*within, sys.executable, "-m", "snakemake", *self._with_config(arguments)],
             cwd=self.folder.parent,
-            env=os.environ | {"PYTHONPATH": str(self.checkout / "src")},
+            env=self._environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -81,18 +82,19 @@ class Project:
     def run(self, *arguments, within=()):
         """The jobs that ran, as "experiment/stage" or the name of a product."""
         before = self._logs()
-        process = self.start(*arguments, within=within)
-        self.output = process.communicate()[0]
-        assert process.returncode == 0, self.output
+        assert self._status(arguments, within) == 0, self.output
         return {_job_of(log) for log, time in self._logs().items() if before.get(log) != time}
+
+    def due(self):
+        """The jobs that a run would start, which is quicker to ask than to see."""
+        self.run("--dry-run")
+        return {_job_of(Path(log)) for log in re.findall(r" log: logs/(.*\.log)", self.output)}
 
     def fail(self, *arguments, within=()):
         """What a run that has to fail prints."""
-        process = self.start(*arguments, within=within)
-        output = process.communicate()[0]
-        assert process.returncode != 0, output
-        assert "Traceback" not in output, output
-        return output
+        assert self._status(arguments, within) != 0, self.output
+        assert "Traceback" not in self.output, self.output
+        return self.output
 
     def stored(self, pattern="*/*"):
         return sorted((self.folder / "results" / "store").glob(f"{pattern}/*.h5"))
@@ -104,6 +106,26 @@ class Project:
     @property
     def metrics(self):
         return pd.read_csv(self.folder / "results" / "metrics.csv")
+
+    @property
+    def _environment(self):
+        # Arrow's allocator would keep a sleeping thread, which a job's log would count.
+        quiet = {"JE_ARROW_MALLOC_CONF": "background_thread:false"}
+        return os.environ | quiet | {"PYTHONPATH": str(self.checkout / "src")}
+
+    def _with_config(self, arguments):
+        (self.folder / "mine.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
+        places = ["--snakefile", self.checkout / "Snakefile", "--directory", self.folder]
+        return [*arguments, *places, "--configfile", self.folder / "mine.yaml"]
+
+    def _status(self, arguments, within):
+        if within:
+            process = self.start(*arguments, within=within)
+            self.output, status = process.communicate()[0], process.returncode
+        else:
+            words = self._with_config(arguments)
+            status, self.output = forked.snakemake(words, self.folder.parent, self._environment)
+        return status
 
     def _logs(self):
         logs = self.folder / "logs"

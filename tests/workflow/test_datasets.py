@@ -1,6 +1,7 @@
 """What a data set can ask for beyond its fit."""
 
-import re
+import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,13 @@ def infer(moments):
     if moments.n_samples < 1000:
         raise dci.NoPhysicalSolution("too few rows.")
     return dci.Ising(0 * moments.covariance, 0 * moments.magnetizations)
+"""
+TELLING = """
+import os
+import dcinverse as dci
+
+def infer(samples):
+    raise dci.NoPhysicalSolution(f"{os.environ['OMP_NUM_THREADS']} cores")
 """
 TABLE = pd.read_csv(ROOT / "examples" / "symptoms.csv").iloc[:, :6]
 TRAIN, TEST = TABLE[:1200], TABLE[1200:]
@@ -120,13 +128,47 @@ def test_an_edit_to_an_analysis_reruns_no_fit(asked, tmp_path):
     project = asked.copied_to(tmp_path / "project")
     for module in ("interventions.py", "comparison/findings.py"):
         project.edit(f"analysis/{module}", "import numpy as np\n", "import numpy as np\nprint()\n")
-    project.run("--dry-run")
-    due = set(re.findall(r"rule (\w+):", project.output))
-    assert {"analyse_interventions", "analyse_comparison"} <= due
-    assert not due & {"infer_dc", "infer_fussy", "score_held_out"}
+    due = project.due()
+    assert {"split/interventions-dc", "split/comparison"} <= due
+    assert not any(stage in job for job in due for stage in ("size", "infer", "scores"))
 
 
 def test_where_nothing_is_compared_no_solution_is_a_failure(asked, tmp_path):
     project = asked.copied_to(tmp_path / "project")
     project.config["datasets"] = {"folded": {"path": "test.csv", "methods": ["fussy"]}}
     assert "Error: fitting test.csv by fussy: too few rows" in project.fail()
+
+
+def test_ratings_and_a_folder_of_families(tmp_path):
+    datasets = {
+        "rated": {"path": "ratings.csv", "scale": "ordinal", "methods": ["mf"], "folds": 2},
+        "pfam": {"path": "families/{name}.fasta", "methods": ["mf"], "columns": "1:20"},
+    }
+    project = Project(tmp_path / "project", {"datasets": datasets})
+    (project.folder / "families").mkdir()
+    for name in ("one", "two"):
+        shutil.copy(ROOT / "examples/family.fasta", project.folder / f"families/{name}.fasta")
+    shutil.copy(ROOT / "examples/ratings.csv", project.folder)
+    contacts = "results/datasets/pfam-one/mf/contacts.csv"
+    project.run("results/held_out.csv", contacts)
+    expected = dci.fit(ROOT / "examples/family.fasta", "mf", columns="1:20").contacts()
+    found = pd.read_csv(project.folder / contacts)
+    assert found.score.tolist() == pytest.approx(expected.score.tolist(), abs=1e-5)
+    gain, error = held_out(project).loc[("rated", "mf"), ["gain", "gain_error"]]
+    assert gain > 2 * error
+    assert "pfam-two/infer-mf" in project.due()
+
+
+def test_a_large_fit_gets_threads_and_memory_once_it_is_measured(tmp_path):
+    config = {
+        "methods": {"mine": {"function": "mine.py:infer", "needs": "samples"}},
+        "datasets": {"wide": {"path": "wide.npy", "methods": ["mine"]}},
+    }
+    project = Project(tmp_path / "project", config)
+    (project.folder / "mine.py").write_text(TELLING)
+    np.save(project.folder / "wide.npy", np.random.default_rng(0).random((600, 500)) < 0.5)
+    assert "by mine: 2 cores" in project.fail("--cores", "2")
+    (log,) = project.folder.glob("logs/wide/infer-mine-*/model.log")
+    usage = json.loads(log.read_text().splitlines()[-1])
+    assert usage["granted_threads"] == 2
+    assert usage["granted_mb"] > 2000

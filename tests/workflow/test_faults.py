@@ -6,7 +6,7 @@ import subprocess
 import time
 
 import pytest
-from projects import EXACT, Project
+from projects import EXACT, TABLE, Project
 
 # Mean field, but it waits in mid-job for as long as a file tells it to.
 WAITING = """
@@ -48,7 +48,7 @@ def errors_of(project, method):
 def test_kill_nine_in_mid_job(project):
     add_method(project, WAITING)
     (project.folder / "wait").touch()
-    process = project.start()
+    process = project.start(TABLE)
     while not (project.folder / "started").exists():
         assert process.poll() is None, process.communicate()[0]
         time.sleep(0.05)
@@ -58,7 +58,7 @@ def test_kill_nine_in_mid_job(project):
 
     assert "--unlock" in project.fail()
     project.run("--unlock")
-    assert "exact/statistics" not in project.run()
+    assert "exact/statistics" not in project.run(TABLE)
     assert errors_of(project, "mine") == errors_of(project, "mf")
 
 
@@ -72,37 +72,35 @@ def test_a_full_disk(built, tmp_path):
         mount -t tmpfs -o size=24k none "$store"; "$@"; status=$?
         cp -a "$store" "$store.saved"; umount "$store"; rmdir "$store"; mv "$store.saved" "$store"
         exit $status"""
-    output = project.fail(
-        "results/metrics.csv", within=[*private, "sh", "-c", script, "sh", project.folder]
-    )
+    output = project.fail(TABLE, within=[*private, "sh", "-c", script, "sh", project.folder])
     assert "could not make results/store/sampled/statistics-" in output
     assert "No space left on device. Free some space" in output
     assert not list(project.folder.rglob(".partial*"))
-    assert "sampled/graphs" not in project.run("results/metrics.csv")
+    assert "sampled/graphs" not in project.run(TABLE)
     assert project.table == built.table
 
 
 def test_deleted_files_are_rebuilt_when_needed(built, project):
-    for path in [*project.stored("sampled/[sm]*"), project.folder / "results/metrics.csv"]:
+    for path in [*project.stored("sampled/[sm]*"), project.folder / TABLE]:
         path.unlink()
-    assert "sampled/statistics" in project.run()
+    assert "sampled/statistics" in project.run(TABLE)
     assert project.table == built.table
 
 
 def test_a_truncated_file_is_named_with_its_remedy(built, project):
     (path,) = project.stored("sampled/statistics-*")
     os.truncate(path, path.stat().st_size // 2)
-    output = project.fail()
+    output = project.fail(TABLE)
     assert f"{path.relative_to(project.folder)} is damaged" in output
     assert "Delete it and run again" in output
     path.unlink()
-    project.run()
+    project.run(TABLE)
     assert project.table == built.table
 
 
 def test_instances_on_which_a_method_fails_are_recorded(project):
     add_method(project, FLAKY)
-    project.run()
+    project.run(TABLE)
     rows = project.metrics.query("method == 'mine'")
     assert rows.physical.tolist() == [False] * 3 + [True] * 3
     assert rows.note.iloc[0] == "failed with ZeroDivisionError: unlucky"
@@ -114,5 +112,5 @@ def test_a_bad_data_file_is_named_and_spares_the_rest(tmp_path):
     config = {"experiments": {"a": EXACT}, "datasets": {"d": {"path": "empty.csv"}}}
     project = Project(tmp_path / "project", config)
     (project.folder / "empty.csv").touch()
-    assert "Error: fitting empty.csv by auto" in project.fail()
+    assert "Error: empty.csv: " in project.fail("results/datasets/d/auto/model.h5", TABLE)
     assert len(project.metrics) == 12

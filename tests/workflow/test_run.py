@@ -44,7 +44,7 @@ def test_each_experiment_gets_a_figure_and_the_paper_is_not_run(built):
 
 
 def test_every_file_tells_its_format_parameters_seed_and_code(built):
-    assert len(built.stored()) == 11
+    assert len(built.stored()) == 12
     for path in built.stored():
         with h5py.File(path) as file:
             assert file.attrs["format_version"] == 1
@@ -61,6 +61,7 @@ def test_jobs_keep_to_the_memory_and_threads_granted(built):
     for log in (built.folder / "logs").rglob("*.log"):
         usage = json.loads(log.read_text().splitlines()[-1])
         assert usage["threads"] in (1, None), log
+        assert usage["granted_threads"] == 1, log
         assert (usage["peak_mb"] or 0) <= usage["granted_mb"], log
 
 
@@ -130,11 +131,11 @@ def test_published_data_sets(tmp_path, public_data):
     project = Project(tmp_path / "project", {"datasets": datasets})
     for file in files.values():
         shutil.copy(public_data(file), project.folder)
-    project.run()
-    results = project.folder / "results" / "datasets"
-    assert dci.load(results / "lsat/ml").names == ("Q1", "Q2", "Q3", "Q4", "Q5")
+    project.run("--until", "infer_ml")
+    lsat, court = (dci.load(*project.stored(f"{name}/infer-ml-*")) for name in files)
+    assert lsat.names == ("Q1", "Q2", "Q3", "Q4", "Q5")
     expected = np.loadtxt(public_data("hi_ussc_unsorted.txt"))
-    np.testing.assert_allclose(dci.load(results / "court/ml").fields, expected, atol=1e-3)
+    np.testing.assert_allclose(court.fields, expected, atol=1e-3)
 
 
 def test_numbers_depend_on_neither_cores_nor_batches(built, tmp_path):

@@ -19,7 +19,7 @@ for analysis in ANALYSES:
             f"logs/{{dataset}}/{analysis}-{{method}}.log",
         conda:
             ENVIRONMENT
-        threads: 1
+        threads: analysis_jobs.threads
         resources:
             mem_mb=analysis_jobs.mem_mb,
             runtime=analysis_jobs.runtime,
@@ -36,13 +36,14 @@ rule analyse_comparison:
     """Test whether the groups of a data set differ. This needs its rows, and no fit."""
     input:
         manifest=comparison_jobs.manifest,
+        sources=comparison_jobs.sources,
     output:
         COMPARED,
     log:
         "logs/{dataset}/comparison.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: comparison_jobs.threads
     resources:
         mem_mb=comparison_jobs.mem_mb,
         runtime=comparison_jobs.runtime,

@@ -13,6 +13,7 @@ from dcinverse.bundle import ROOT
 from dcinverse.base.errors import DcinverseError
 from dcinverse.fitting.analyses import ANALYSES
 from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.costs import light_rules
 from dcinverse.study.plan.dataset_plan import (
     COMPARED,
     EXPORTED,
@@ -29,7 +30,9 @@ try:
     setup = load_config(Path(workflow.basedir) / "config.yaml", config, workflow.configfiles)
 except DcinverseError as error:
     sys.exit(f"Error: {error}")
-plan = Plan(setup)
+plan = Plan(setup, memo=Path(".snakemake/digests").absolute())
+# These are spared a cluster's queue, and run beside Snakemake.
+LIGHT = light_rules(list(setup.experiments.values()))
 
 ENVIRONMENT = str(ROOT / "envs" / "dcinverse.yaml")
 in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
@@ -48,7 +51,7 @@ onsuccess:
 # or the like, off the import path.
 STEP = (
     'NUMBA_NUM_THREADS={threads} "$DCINVERSE_PYTHON" -P -m dcinverse.study.steps.{params.step} '
-    "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime}"
+    "--output {output:q} --log {log:q} --granted {resources.mem_mb} {resources.runtime} {threads}"
 )
 RUN_STAGE = f"{STEP} --settings {{params.settings:q}} --input {{input:q}}"
 RUN_PRODUCT = f"{STEP} --manifest {{input.manifest:q}}"
@@ -72,10 +75,13 @@ class Jobs:
         return len(batch_named(wildcards.get("batch", "")) or [0])
 
     def mem_mb(self, wildcards, attempt):
-        return self.find(wildcards).cost.mem_mb(self.instances(wildcards)) * 2 ** (attempt - 1)
+        return self.find(wildcards).cost().mem_mb(self.instances(wildcards)) * 2 ** (attempt - 1)
 
     def runtime(self, wildcards, attempt):
-        return self.find(wildcards).cost.minutes(self.instances(wildcards)) * 2 ** (attempt - 1)
+        return self.find(wildcards).cost().minutes(self.instances(wildcards)) * 2 ** (attempt - 1)
+
+    def threads(self, wildcards):
+        return self.find(wildcards).cost().threads
 
     def step(self, wildcards):
         return self.find(wildcards).step

@@ -1,6 +1,26 @@
-# A data set is fitted by the rules of inference.smk; this turns each fit into files to read.
+# A data set is measured here, fitted by the rules of inference.smk, and exported here.
 
+size_jobs = StageJobs("size")
 export_jobs = ProductJobs(lambda wildcards: plan.data.export(wildcards.dataset, wildcards.method))
+
+
+rule measure_dataset:
+    """Read a data set, so that the jobs that follow can ask for what its size needs."""
+    output:
+        size_jobs.output,
+    log:
+        size_jobs.log,
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=size_jobs.mem_mb,
+        runtime=size_jobs.runtime,
+    params:
+        step=size_jobs.step,
+        settings=size_jobs.settings,
+    shell:
+        RUN_STAGE
 
 
 rule export:
@@ -19,8 +39,7 @@ rule export:
     log:
         "logs/{dataset}/export-{method}.log",
     wildcard_constraints:
-        dataset=one_of(name for name, entry in setup.datasets.items() if not entry.sites),
-    localrule: True
+        dataset=one_of(name for name, entry in setup.datasets.items() if not entry.aligned),
     conda:
         ENVIRONMENT
     threads: 1
@@ -43,4 +62,4 @@ use rule export as export_family with:
         ),
         [f"{FOLDER}/{name}" for name in EXPORTED_OF_FAMILY[1:]],
     wildcard_constraints:
-        dataset=one_of(name for name, entry in setup.datasets.items() if entry.sites),
+        dataset=one_of(name for name, entry in setup.datasets.items() if entry.aligned),

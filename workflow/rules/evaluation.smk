@@ -11,7 +11,7 @@ rule evaluate:
         evaluation_jobs.output,
     log:
         evaluation_jobs.log,
-    localrule: True
+    localrule: "evaluate" in LIGHT
     conda:
         ENVIRONMENT
     threads: 1
@@ -34,7 +34,7 @@ rule metrics:
         report("results/metrics.csv", caption="../report/metrics.rst", category="Tables"),
     log:
         "logs/metrics.log",
-    localrule: True
+    localrule: "summaries" in LIGHT
     conda:
         ENVIRONMENT
     threads: 1
@@ -56,7 +56,7 @@ rule claims:
         report("results/claims.md", caption="../report/claims.rst", category="Tables"),
     log:
         "logs/claims.log",
-    localrule: True
+    localrule: "summaries" in LIGHT
     conda:
         ENVIRONMENT
     threads: 1

@@ -12,7 +12,7 @@ rule figure:
         "results/figures/{name}.csv",
     log:
         "logs/figures/{name}.log",
-    localrule: True
+    localrule: "summaries" in LIGHT
     conda:
         ENVIRONMENT
     threads: 1

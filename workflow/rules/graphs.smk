@@ -9,7 +9,7 @@ rule graphs:
         graph_jobs.output,
     log:
         graph_jobs.log,
-    localrule: True
+    localrule: "graphs" in LIGHT
     conda:
         ENVIRONMENT
     threads: 1

@@ -15,7 +15,7 @@ rule score_held_out:
         score_jobs.log,
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: score_jobs.threads
     resources:
         mem_mb=score_jobs.mem_mb,
         runtime=score_jobs.runtime,
@@ -37,7 +37,6 @@ rule join_held_out:
         "results/held_out.pdf",
     log:
         "logs/held_out.log",
-    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -14,7 +14,7 @@ for method in setup.methods:
             inference_jobs.log,
         conda:
             ENVIRONMENT
-        threads: 1
+        threads: inference_jobs.threads
         resources:
             mem_mb=inference_jobs.mem_mb,
             runtime=inference_jobs.runtime,

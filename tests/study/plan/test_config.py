@@ -12,8 +12,10 @@ from dcinverse.fitting.analyses import ANALYSES, options_of
 from dcinverse.reading.options import ReadOptions
 from dcinverse.study.ensembles import DISTRIBUTIONS, GRAPHS
 from dcinverse.study.plan.config import load_config
+from dcinverse.study.plan.costs import light_rules
 from dcinverse.study.plan.plan import Plan
 from dcinverse.study.plan.stages import split_into_batches
+from dcinverse.study.store import write_rows
 
 SMALL = {
     "graph": {"kind": "tree", "n": 5},
@@ -187,6 +189,28 @@ def test_a_sorters_folder_counts_by_the_files_that_are_read():
         assert [file.name for file in dataset.files] == read
 
 
+def test_a_measured_data_set_asks_for_what_its_size_needs():
+    plan = Plan(load(datasets={"d": {"path": "edges.txt"}})).data
+    fit, stored = plan.fit("d", "auto"), Path(plan.size("d").path(None))
+    assert (fit.cost().threads, fit.cost().mem_mb() < 1500) == (1, True)
+    for size, least_mb in [
+        ({"variables": 5000, "rows": 2000}, 5000),
+        ({"variables": 1000, "rows": 500, "levels": 21, "scale": "categorical"}, 15_000),
+    ]:
+        write_rows(stored, "size", {}, [size])
+        assert (fit.cost().threads, fit.cost().mem_mb() > least_mb) == (4, True)
+
+
+def test_only_light_work_stays_on_the_login_node():
+    def light(**given):
+        return light_rules(list(load(**given).experiments.values()))
+
+    assert light() == {"graphs", "evaluate", "summaries"}
+    assert light(experiments={"a": SMALL | {"instances": 10**7}}) == {"graphs", "evaluate"}
+    wide = {"graph": {"kind": "tree", "n": 5000}, "statistics": {"kind": "gibbs", "samples": 10}}
+    assert light(experiments={"a": SMALL | wide}) == {"summaries"}
+
+
 def test_batches_on_disk_are_kept_when_instances_are_added():
     for name in ["0-9", "10-12", "20-39"]:
         Path(f"{name}.h5").touch()
@@ -199,18 +223,19 @@ def test_a_folder_of_families_is_a_data_set_for_each_file():
     Path("f/a b.fa").write_bytes(gzip.compress(b">x\nAC-d\nE\n>y\nACDE\n"))
     Path("f/long.fa").write_text(f"# STOCKHOLM 1.0\nx {'A' * 600}\ny C\n\nx {'A' * 400}\n//\n")
     Path("f/table.fa").write_text(">50,sex\n0,1\n")
-    for name in ("a b", "long", "table"):
+    for name in ("a b", "long"):
         Path(f"{name}.pdb").write_text(name)
     config = load(datasets={"pfam": {"path": "f/{name}.fa", "structure": "{name}.pdb"}})
-    sites = {name: dataset.sites for name, dataset in config.datasets.items()}
-    assert sites == {"pfam-a_b": 4, "pfam-long": 1000, "pfam-table": 0}
+    aligned = {name: dataset.aligned for name, dataset in config.datasets.items()}
+    assert aligned == {"pfam-a_b": True, "pfam-long": True, "pfam-table": False}
+    assert "structure" not in config.datasets["pfam-table"].options
     assert config.datasets["pfam-long"].files == [Path("f/long.fa"), Path("long.pdb")]
     plan = Plan(config).data
     assert "results/datasets/pfam-long/auto/contacts.csv" in plan.files("pfam-long", "auto")
     assert not any("contacts" in file for file in plan.files("pfam-table", "auto"))
-    assert plan.fit("pfam-long", "auto").cost.mem_mb() > 15_000
     for entry, message in [
         ({"path": "g/{name}.fa"}, "no file fits"),
+        ({"path": "f"}, "f is a folder. Name its files"),
         ({"path": "f/{name}.fa", "structure": "{name}.cif"}, "no file a b.cif"),
         ({"path": "f/long.fa", "folds": 2}, "relatives"),
     ]:

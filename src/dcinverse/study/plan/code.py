@@ -1,7 +1,13 @@
 """Which code each step and method depends on."""
 
+import hashlib
+import re
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+from dcinverse.base.atomic import atomic_path
 from dcinverse.inference.registry import METHODS
 from dcinverse.study.plan.digest import Sources
 from dcinverse.study.plan.methods import Recipe
@@ -27,16 +33,13 @@ AFTER_FITTING = (*_OUTPUT, *_QUESTIONS, "dcinverse.fitting.answers", "dcinverse.
 
 
 class Code:
-    def __init__(self) -> None:
-        self._sources = Sources()
-        self._digests: dict[tuple[str, ...], str] = {}
+    def __init__(self, memo: Path | None = None) -> None:
+        self._sources, self._memo = Sources(), memo
+        self._digest = cache(self._remembered)
 
     def of_step(self, step: str, *ignore: str, calls: tuple[str, ...] = ()) -> str:
         """`calls` are the functions that it finds by name, which no import shows."""
-        functions = (f"dcinverse.study.steps.{step}:main", *calls)
-        if (key := functions + ignore) not in self._digests:
-            self._digests[key] = self._sources.digest(functions, _INERT + ignore)
-        return self._digests[key]
+        return self._digest((f"dcinverse.study.steps.{step}:main", *calls), _INERT + ignore)
 
     def of_method(self, recipe: Recipe) -> tuple[dict[str, Any], dict[str, Any], str]:
         """A method's settings, its context and the digest of its code."""
@@ -48,10 +51,24 @@ class Code:
             "true_graph": recipe.true_graph,
         }
         if recipe.folder is None:
-            return settings, {}, self._sources.digest(functions, _INERT)
+            return settings, {}, self._digest(tuple(functions), _INERT)
         sources = Sources(recipe.folder)
         if "dcinverse.inference.registry" in sources.modules_reached(functions):
             # It calls methods by name, as `dci.fit` does, so it may be using any of them.
             functions += [method.function for method in METHODS.values()]
         code = sources.digest(functions, _INERT + _OUTPUT)
         return settings, {"folder": str(recipe.folder)}, code
+
+    def _remembered(self, functions: tuple[str, ...], ignore: tuple[str, ...]) -> str:
+        """Digests take seconds, and on a cluster every job starts by making its plan."""
+        if self._memo is None:
+            return self._sources.digest(functions, ignore)
+        question = repr((self._sources.fingerprint, functions, ignore)).encode()
+        path = self._memo / hashlib.sha256(question).hexdigest()[:24]
+        with suppress(OSError, ValueError):
+            if re.fullmatch("[0-9a-f]{12}", digest := path.read_text()):
+                return digest
+        digest = self._sources.digest(functions, ignore)
+        with suppress(OSError), atomic_path(path) as scratch:
+            scratch.write_text(digest)
+        return digest

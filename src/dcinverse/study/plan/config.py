@@ -18,7 +18,7 @@ from dcinverse.study.plan.schema import ConfigError, check_schema, read_yaml
 # Each figure gets a rule of its name, beside these.
 _RULES = re.compile(
     "all|claims|default|evaluate|export|export_family|figure|graphs|infer_.*|metrics|prune|statistics"
-    "|find_solved|join_held_out|score_held_out|"
+    "|find_solved|join_held_out|measure_dataset|score_held_out|"
     + "|".join(f"analyse_{name}" for name in [*ANALYSES, "comparison"])
 )
 

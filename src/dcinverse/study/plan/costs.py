@@ -1,8 +1,10 @@
 """What a job will need, from its size. `benchmarks/resources.py` checks these against real use."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from dcinverse.study.plan.experiments import Experiment
 from dcinverse.study.plan.methods import Recipe
@@ -13,17 +15,26 @@ _LANES = 16
 _BATCH_SECONDS, _BATCH_MB = 100, 200
 _BATCH_SIZES = (1, 2, 5, 10, 20, 50, 100)
 # Seconds for each sample and pair of spins, of the methods that are not a closed form.
-_SECONDS_PER_VALUE = {"pl": 3e-9, "pl-sparse": 4e-8, "auto": 4e-8}
+_SECONDS_PER_VALUE = {"pl": 3e-9, "pl-sparse": 4e-8}
 _UNKNOWN_SECONDS_PER_VALUE = 1e-7
+# A thread for each minute of one fit. Shorter fits gain more by running side by side, and a
+# cluster's smallest node has to hold the largest job.
+_THREAD_SECONDS, _MOST_THREADS = 60, 4
+# What a job may take of a cluster's login node.
+_LIGHT_SECONDS, _LIGHT_MB = 30, 1000
 
 
 @dataclass(frozen=True)
 class Cost:
-    """For each instance, `seconds` and the `kept_mb` that stay in memory; `work_mb` is reused."""
+    """For each instance, `seconds` and the `kept_mb` that stay in memory; `work_mb` is reused.
+
+    The seconds are those of one core, since fewer `threads` may be granted than are asked for.
+    """
 
     seconds: float = 0
     kept_mb: float = 0
     work_mb: float = 0
+    threads: int = 1
 
     def mem_mb(self, instances: int = 1) -> int:
         # The interpreter and the compiler; then results as rows, as columns and as a file's image.
@@ -32,6 +43,31 @@ class Cost:
     def minutes(self, instances: int = 1) -> int:
         # The margin is for slower processors and cold file systems.
         return math.ceil(2 + 3 * self.seconds * instances / 60)
+
+    def is_light(self, instances: int = 1) -> bool:
+        return self.seconds * instances <= _LIGHT_SECONDS and self.mem_mb(instances) <= _LIGHT_MB
+
+
+@dataclass(frozen=True)
+class Size:
+    """Of a data set. `levels` is the most that a variable has, and moments have no `rows`."""
+
+    variables: int
+    rows: int
+    levels: int = 2
+    scale: str = "binary"
+    file_mb: float = 0
+
+
+def light_rules(experiments: Sequence[Experiment]) -> set[str]:
+    """Those of graphs, evaluate and summaries whose every job is light."""
+    batches = [(each, min(batch_size(each), each.instances)) for each in experiments]
+    light = {
+        "graphs": all(graphs_cost(each).is_light(size) for each, size in batches),
+        "evaluate": all(evaluation_cost(each).is_light(size) for each, size in batches),
+        "summaries": summary_cost(sum(each.rows for each in experiments)).is_light(),
+    }
+    return {name for name in light if light[name]}
 
 
 def batch_size(experiment: Experiment) -> int:
@@ -68,7 +104,8 @@ def inference_cost(experiment: Experiment, recipe: Recipe) -> Cost:
     return Cost(
         seconds=len(experiment.betas) * sum(fit.seconds for fit in fits),
         kept_mb=len(experiment.betas) * len(sizes) * 8 * n**2 / _MB,
-        work_mb=fits[-1].work_mb,
+        work_mb=max(fit.work_mb for fit in fits),
+        threads=1 if recipe.base is None else _threads(max(fit.seconds for fit in fits)),
     )
 
 
@@ -78,6 +115,9 @@ def fit_cost(recipe: Recipe, n: int, samples: int) -> Cost:
     if recipe.base == "ml":
         seconds += 2 ** (n - 20) if n <= 24 else 0.03 * n**2
         work += 32 * 2**n if n <= 24 else 8 * min(n**4, 3e8) + 2e8
+    elif recipe.base == "auto":
+        seconds += 2 + 1e-8 * (samples + 2000) * n**2
+        work += 1.5e8 + 200 * n**2 + 12 * samples * n
     elif recipe.base == "dc-sparse":
         seconds += 4e-5 * n**2
     elif recipe.method.needs != "moments":
@@ -94,16 +134,78 @@ def evaluation_cost(experiment: Experiment) -> Cost:
     return Cost(rows * (3e-4 + 1e-7 * n**2), (rows * 500 + 8 * n**2) / _MB, 50 * n**2 / _MB)
 
 
-def dataset_cost(*files: Path, fits: int = 1, sites: int = 0) -> Cost:
-    """A file's shape is unknown until it is read, so this is generous; a retry doubles it.
+def megabytes(files: Iterable[Path]) -> float:
+    return sum(file.stat().st_size for file in files if file.exists()) / _MB
 
-    An alignment's model grows as the square of its `sites`, however small the file.
-    """
-    file_mb = sum(file.stat().st_size for file in files) / _MB
-    seconds = fits * (200 + (10 + sites / 2) * file_mb)
-    return Cost(seconds, work_mb=max(1000, 0.016 * sites**2) + 4 * file_mb)
+
+def reading_cost(*files: Path) -> Cost:
+    """What a file unpacks to is unknown until it is read, so this is generous."""
+    file_mb = megabytes(files)
+    return Cost(seconds=20 + file_mb, work_mb=500 + 8 * file_mb)
+
+
+def dataset_cost(size: Size, recipe: Recipe, fits: float = 2) -> Cost:
+    """Reading, so many `fits`, and the errors. A plain fit makes a second, as its check."""
+    n, pairs = size.variables, size.variables**2
+    if size.scale == "binary":
+        fit = fit_cost(recipe, n, size.rows)
+    else:
+        numbers = 1 if size.scale == "ordinal" else (size.levels - 1) ** 2
+        seconds = pairs * (1e-8 * size.rows * size.levels + 2e-6 * numbers)
+        work = pairs * (500 + 8 * size.levels**2 + 40 * numbers) + 20 * size.rows * n * size.levels
+        fit = Cost(5 + seconds, work_mb=work / _MB)
+    errors = 0 if recipe.base == "auto" else 2e-8 * size.rows * min(pairs, 300**2)
+    seconds = fits * fit.seconds + errors
+    work_mb = 300 + 8 * size.file_mb + fit.work_mb
+    return Cost(30 + size.file_mb + seconds, work_mb=work_mb, threads=_threads(seconds))
+
+
+def scoring_cost(size: Size, files: Sequence[Path]) -> Cost:
+    """Both files are read, and nothing is fitted."""
+    reading, model = reading_cost(*files), export_cost(size)
+    work_mb = reading.work_mb + 8 * size.file_mb + model.work_mb
+    return Cost(reading.seconds + size.file_mb + model.seconds, work_mb=work_mb)
+
+
+def export_cost(size: Size) -> Cost:
+    pairs, numbers = size.variables**2, 0 if size.scale == "binary" else size.levels**2
+    return Cost(30 + 1e-5 * pairs, work_mb=200 + pairs * (150 + 12 * numbers) / _MB)
+
+
+def analysis_cost(size: Size, recipe: Recipe, name: str, options: Mapping[str, Any]) -> Cost:
+    if name == "stability":
+        return _side_by_side(dataset_cost(size, recipe, 50 + 2 * options.get("refits", 50)))
+    cost = export_cost(size)
+    if name == "landscape":
+        states = 2 ** min(size.variables, 24)
+        return Cost(cost.seconds + 2e-6 * states, work_mb=cost.work_mb + 40 * states / _MB)
+    if name == "centrality":
+        return cost
+    # The rest sample the model, and may read rows.
+    sampling = options.get("effort", 1) * 2e-4 * size.variables**2
+    work_mb = cost.work_mb + 8 * size.file_mb + 60 * size.rows * size.variables / _MB
+    seconds = cost.seconds + sampling + 2e-6 * size.rows * size.variables
+    return Cost(seconds, work_mb=work_mb, threads=_threads(sampling))
+
+
+def comparison_cost(size: Size, default: Recipe) -> Cost:
+    return _side_by_side(dataset_cost(size, default, fits=10))
+
+
+def held_out_cost(scores: Sequence[Path]) -> Cost:
+    total_mb = megabytes(scores)
+    return Cost(20 + len(scores) + total_mb / 10, work_mb=200 + 2 * total_mb)
 
 
 def summary_cost(rows: int) -> Cost:
     """Tables and figures stream their rows."""
     return Cost(seconds=10 + 3e-5 * rows, work_mb=150)
+
+
+def _threads(seconds: float) -> int:
+    return min(1 + int(seconds / _THREAD_SECONDS), _MOST_THREADS)
+
+
+def _side_by_side(cost: Cost) -> Cost:
+    """Each thread makes fits of its own."""
+    return replace(cost, work_mb=cost.work_mb * cost.threads)

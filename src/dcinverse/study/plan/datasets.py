@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dcinverse.reading.formats.alignment_marks import sites_at_a_glance
+from dcinverse.reading.formats.alignment_marks import is_alignment
 from dcinverse.study.plan.files import PLACEHOLDER, Finder, files_behind
 from dcinverse.study.plan.methods import Recipe, check_method_names
 from dcinverse.study.plan.schema import ConfigError
 
 # The baseline's name in the table of held-out scores.
 INDEPENDENT = "independent"
+
+# The other options are the reader's.
+FIT_OPTIONS = ("ordered", "graph", "fdr", "calibrate", "structure")
 
 # Options that may name a file.
 _FILE_OPTIONS = ("names", "graph", "structure")
@@ -29,7 +32,7 @@ class Request:
 
 @dataclass(frozen=True)
 class DataFile:
-    """`options` are those of `dci.fit`, and `files` all that it reads. An alignment has `sites`."""
+    """`options` are those of `dci.fit`, and `files` all that it reads."""
 
     path: Path
     methods: Sequence[str]
@@ -40,7 +43,7 @@ class DataFile:
     folds: int | None
     analyses: Mapping[str, Request]
     comparison: Mapping[str, Any] | None
-    sites: int
+    aligned: bool
 
     @property
     def scored(self) -> bool:
@@ -62,6 +65,10 @@ def read_datasets(
                 (re.sub(r"[^\w.-]", "_", f"{title}-{name}"), _filled(entry, name))
                 for name in finder.fillings(f"{key}.path", entry["path"])
             ]
+            # Not every family has a structure; but if none does, the pattern is wrong.
+            lacking = [e for _, e in each if "structure" in e and not finder.look(e["structure"])]
+            for filled in lacking if len(lacking) < len(each) else ():
+                del filled["structure"]
         for name, filled in each:
             if name in datasets:
                 raise ConfigError(key, f"two data sets would be called {name!r}; rename one.")
@@ -90,7 +97,7 @@ def _read_dataset(
         )
     test = finder.find_data(f"{key}.test", options.pop("test")) if "test" in options else None
     folds = options.pop("folds", None)
-    if (sites := sites_at_a_glance(path)) and (test or folds):
+    if (aligned := is_alignment(path)) and (test or folds):
         problem = "relatives would fall on both sides. Judge an alignment by a `structure`."
         raise ConfigError(f"{key}.{'test' if test else 'folds'}", problem)
     if "structure" in options:
@@ -113,7 +120,7 @@ def _read_dataset(
     }
     files = [*files_behind(path), *_find_files(options, finder)]
     return DataFile(
-        path, names, options, convention, files, test, folds, analyses, comparison, sites
+        path, names, options, convention, files, test, folds, analyses, comparison, aligned
     )
 
 

@@ -8,9 +8,9 @@ two methods can share a file, and an edit to one leaves the results of the other
 import ast
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from dcinverse.base.errors import InputError
 # A module, and a name in it or None for all of it.
 Symbol = tuple[str, str | None]
 
+_PACKAGE = Path(__file__).parents[2]
 _DEFINITIONS = (ast.FunctionDef, ast.ClassDef)
 
 
@@ -29,16 +30,13 @@ class _Statement:
 
     @cached_property
     def text(self) -> str:
-        for node in ast.walk(self.node):
-            if isinstance(node, _DEFINITIONS) and ast.get_docstring(node, clean=False) is not None:
-                node.body = node.body[1:] or [ast.Pass()]
         # What a name was imported from is part of its meaning.
         origins = sorted(map(str, self.uses))
         return "\n".join([self.module.name, _spelling(self.node), *origins])
 
     @cached_property
     def uses(self) -> set[Symbol]:
-        nodes = list(_walk_code(self.node))
+        nodes = _walk_code(self.node)
         imports = self.module.imports | dict(self.module.imports_among(nodes))
         attributes = {id(node.value): node for node in nodes if isinstance(node, ast.Attribute)}
         found: set[Symbol] = set()
@@ -55,10 +53,10 @@ class _Statement:
 
 
 class _Module:
-    def __init__(self, name: str, path: Path) -> None:
+    def __init__(self, name: str, path: Path, source: bytes) -> None:
         self.name, self.path = name, path
         try:
-            body = ast.parse(path.read_bytes()).body
+            body = ast.parse(source).body
         except SyntaxError as error:
             raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
         self.definitions: dict[str, list[_Statement]] = defaultdict(list)
@@ -99,6 +97,17 @@ class Sources:
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder
         self._modules: dict[str, _Module | None] = {}
+        # Each file is read once, so the fingerprint and the digests see the same bytes.
+        self._read = cache(Path.read_bytes)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of every byte of the package. It is quick, and while it stays the same, so do digests."""
+        total = hashlib.sha256()
+        for path in sorted(_PACKAGE.rglob("*.py")):
+            if path.is_file():
+                total.update(bytes(path.relative_to(_PACKAGE)) + b"\0" + self._read(path) + b"\0")
+        return total.hexdigest()
 
     def defines(self, function: str) -> bool:
         module_name, name = function.split(":")
@@ -148,25 +157,30 @@ class Sources:
     def _module(self, name: str) -> _Module | None:
         if name not in self._modules:
             ours = name.split(".")[0] == "dcinverse"
-            root = Path(__file__).parents[3] if ours else self._folder
+            root = _PACKAGE.parent if ours else self._folder
             stem = root.joinpath(*name.split(".")) if root else None
             paths = [stem / "__init__.py", stem.with_name(f"{stem.name}.py")] if stem else []
-            self._modules[name] = next((_Module(name, p) for p in paths if p.is_file()), None)
+            found = (_Module(name, path, self._read(path)) for path in paths if path.is_file())
+            self._modules[name] = next(found, None)
         return self._modules[name]
 
 
 def _spelling(value: object) -> str:
     """A tree as text that is the same in every Python, as `ast.unparse` and `ast.dump` are not."""
-    if isinstance(value, list):
+    if type(value) is list:
         return f"[{','.join(map(_spelling, value))}]"
     if not isinstance(value, ast.AST):
         return ascii(value)  # Which characters `repr` escapes depends on the Unicode tables.
-    fields = dict(ast.iter_fields(value))
+    fields, text = vars(value), type(value).__name__ + "("
     if isinstance(value, ast.JoinedStr):
-        fields["values"] = _joined(value.values)
-    # A field that a later Python adds is empty in code that an earlier one can read.
-    filled = (f"{name}={_spelling(v)}" for name, v in sorted(fields.items()) if v not in (None, []))
-    return f"{type(value).__name__}({','.join(filled)})"
+        fields = {"values": _joined(value.values)}
+    elif isinstance(value, _DEFINITIONS) and ast.get_docstring(value, clean=False) is not None:
+        fields = fields | {"body": value.body[1:] or [ast.Pass()]}
+    for name in value._fields:
+        # A field that a later Python adds is empty in code that an earlier one can read.
+        if (field := fields.get(name)) is not None and field != []:
+            text += f"{name}={_spelling(field)},"
+    return text + ")"
 
 
 def _joined(parts: Sequence[ast.expr]) -> list[object]:
@@ -194,12 +208,14 @@ def _names_bound(node: ast.stmt) -> list[str]:
     return names if len(names) == len(targets) else []
 
 
-def _walk_code(node: ast.AST) -> Iterator[ast.AST]:
+def _walk_code(root: ast.AST) -> list[ast.AST]:
     """Every node but those of annotations, which do not run."""
-    waiting = [node]
-    while waiting:
-        yield (node := waiting.pop())
-        for name, value in ast.iter_fields(node):
-            if name not in ("annotation", "returns"):
-                children = value if isinstance(value, list) else [value]
-                waiting += [child for child in children if isinstance(child, ast.AST)]
+    nodes = [root]
+    for node in nodes:
+        for name in node._fields:
+            value = getattr(node, name)
+            if type(value) is list:
+                nodes += [child for child in value if isinstance(child, ast.AST)]
+            elif isinstance(value, ast.AST) and name not in ("annotation", "returns", "ctx"):
+                nodes.append(value)
+    return nodes

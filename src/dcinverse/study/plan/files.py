@@ -47,6 +47,9 @@ class Finder:
     def find_data(self, key: str, name: str) -> Path:
         """A file, or the folder of a spike sorter."""
         spikes = self.look(f"{name}/{_SORTED_SPIKES}")
+        if not spikes and any((place / Path(name).expanduser()).is_dir() for place in self.folders):
+            example = Path(name, f"{PLACEHOLDER}.fasta")
+            raise ConfigError(key, f"{name} is a folder. Name its files, as in '{example}'.")
         return spikes.parent if spikes else self.find(key, name)
 
 

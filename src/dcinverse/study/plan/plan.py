@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,18 +18,21 @@ _PAPER = re.compile("fig1[ab]|fig[23][a-d]|fig4")
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, memo: Path | None = None) -> None:
+        """The folder `memo` keeps digests of code from one run to the next."""
         self.config = config
-        self._code = Code()
+        self._code = Code(memo)
         self.data = DatasetPlan(config, self._code)
         self._stages: dict[tuple[str, str], Stage] = {}
         self._batches: dict[str, list[range]] = {}
 
     def stage(self, source: str, name: str) -> Stage:
-        """`name` is graphs, statistics, metrics, infer-METHOD or scores-METHOD. Built once."""
+        """`name` is graphs, statistics, metrics, size, infer-METHOD or scores-METHOD."""
         if (source, name) not in self._stages:
             kind, _, method = name.partition("-")
-            if source in self.config.datasets:
+            if name == "size":
+                stage = self.data.size(source)
+            elif source in self.config.datasets:
                 stage = (self.data.fit if kind == "infer" else self.data.scores)(source, method)
             elif kind == "infer":
                 stage = self._inference(source, method)
@@ -111,7 +114,8 @@ class Plan:
         context = {"edge_list": graph.pop("path")} if "path" in graph else {}
         code = {"graphs": self._code.of_step("graphs")}
         settings = {**experiment.ensemble, "graph": graph, "code": code}
-        return Stage(name, "graphs", "graphs", settings, costs.graphs_cost(experiment), (), context)
+        cost = partial(costs.graphs_cost, experiment)
+        return Stage(name, "graphs", "graphs", settings, cost, (), context)
 
     def _statistics(self, name: str) -> Stage:
         experiment, graphs = self.config.experiments[name], self.stage(name, "graphs")
@@ -121,9 +125,8 @@ class Plan:
             {"statistics": experiment.statistics, "betas": experiment.betas},
             code={"statistics": self._code.of_step(step)},
         )
-        return Stage(
-            name, "statistics", step, settings, costs.statistics_cost(experiment), [graphs]
-        )
+        cost = partial(costs.statistics_cost, experiment)
+        return Stage(name, "statistics", step, settings, cost, [graphs])
 
     def _inference(self, name: str, method: str) -> Stage:
         experiment, recipe = self.config.experiments[name], self.config.methods[method]
@@ -135,7 +138,7 @@ class Plan:
             code={"inference": self._code.of_step("infer"), "method": code},
         )
         upstream = [statistics, self.stage(name, "graphs")] if recipe.true_graph else [statistics]
-        cost = costs.inference_cost(experiment, recipe)
+        cost = partial(costs.inference_cost, experiment, recipe)
         return Stage(name, f"infer-{method}", "infer", settings, cost, upstream, context)
 
     def _metrics(self, name: str) -> Stage:
@@ -149,7 +152,7 @@ class Plan:
             code={"evaluation": self._code.of_step("evaluate")},
         )
         upstream = [self.stage(name, "graphs"), statistics, *fits.values()]
-        cost = costs.evaluation_cost(experiment)
+        cost = partial(costs.evaluation_cost, experiment)
         return Stage(name, "metrics", "evaluate", settings, cost, upstream)
 
     def _summary(
@@ -162,4 +165,4 @@ class Plan:
         ]
         rows = sum(self.config.experiments[source].rows for source in experiments)
         settings |= {"code": self._code.of_step(step)}
-        return Product(name, step, settings, sources, costs.summary_cost(rows))
+        return Product(name, step, settings, sources, partial(costs.summary_cost, rows))

@@ -8,7 +8,7 @@ remembers or has forgotten.
 import hashlib
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -25,13 +25,14 @@ class Stage:
     """One step of an experiment or a data set, run as a job for each batch of instances.
 
     `context` reaches the step but not the key: where a file lies, when its bytes are in the key.
+    The `cost` of a data set's job is known only once the data set has been measured.
     """
 
     source: str
     name: str
     step: str
     settings: Mapping[str, Any]
-    cost: Cost
+    cost: Callable[[], Cost]
     upstream: Sequence["Stage"] = ()
     context: Mapping[str, Any] = field(default_factory=dict)
 
@@ -55,11 +56,12 @@ class Product:
     step: str
     settings: Mapping[str, Any]
     sources: Sequence[str]
-    cost: Cost
+    cost: Callable[[], Cost]
 
     def manifest(self, update: bool) -> str:
         """Its path. The file changes, and so outdates the product, just when the recipe does."""
-        path = Path(f"{STORE}/manifests/{self.name}.json")
+        # A folder each, as Snakemake lists a folder once and would miss a file written afterwards.
+        path = Path(f"{STORE}/manifests/{self.name}/recipe.json")
         text = json.dumps({**self.settings, "sources": self.sources}, indent=1).encode()
         if update and not (path.is_file() and path.read_bytes() == text):
             with atomic_path(path) as scratch:

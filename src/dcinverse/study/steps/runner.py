@@ -59,7 +59,7 @@ def run(main: Callable[[Job], None]) -> None:
     parser.add_argument("--input", type=Path, nargs="*", default=[])
     parser.add_argument("--output", type=Path, nargs="+", required=True)
     parser.add_argument("--log", type=Path, required=True)
-    parser.add_argument("--granted", type=int, nargs=2, metavar=("MB", "MINUTES"))
+    parser.add_argument("--granted", type=int, nargs=3, metavar=("MB", "MINUTES", "THREADS"))
     given = parser.parse_args()
     try:
         if given.manifest:
@@ -97,7 +97,9 @@ def _disk_trouble(error: OSError, path: Path) -> str:
     )
 
 
-def _usage(job: Job, granted_mb: int, granted_minutes: int) -> dict[str, float | None]:
+def _usage(
+    job: Job, granted_mb: int, granted_minutes: int, granted_threads: int
+) -> dict[str, float | None]:
     return {
         "cpu_seconds": round(time.process_time(), 2),
         "kernel_seconds": round(job.kernel_seconds, 2),
@@ -105,6 +107,7 @@ def _usage(job: Job, granted_mb: int, granted_minutes: int) -> dict[str, float |
         "peak_mb": peak_mb(),
         "granted_mb": granted_mb,
         "granted_minutes": granted_minutes,
+        "granted_threads": granted_threads,
     }
 
 

@@ -10,7 +10,7 @@ from dcinverse.output.model_file import load
 from dcinverse.reading.codebook import read_like
 from dcinverse.reading.dataset import Dataset
 from dcinverse.reading.options import ReadOptions
-from dcinverse.reading.reader import read
+from dcinverse.reading.reader import naming_errors, read
 from dcinverse.study.held_out import Columns, folds, samples_of, scores, units_of
 from dcinverse.study.seeds import stream
 from dcinverse.study.steps.fit_dataset import fit_by_method
@@ -25,6 +25,8 @@ def main(job: Job) -> None:
     options = job.settings["options"]
     reading = ReadOptions(**{name: options[name] for name in _READ_OPTIONS & options.keys()})
     dataset = read(job.settings["path"], reading)
+    with naming_errors(job.settings["path"]):
+        samples_of(dataset)  # Refuses moments.
     ordered = options.get("ordered", dataset.ordered)
     parts = list((_on_test if job.settings["test"] else _on_folds)(job, dataset, ordered))
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -35,10 +37,7 @@ def main(job: Job) -> None:
 
 
 def _on_test(job: Job, train: Dataset, ordered: bool) -> Iterator[Columns]:
-    if train.record is None:
-        raise InputError(
-            f"{job.settings['path']} holds moments, so `test` cannot be coded like it."
-        )
+    assert train.record is not None
     test = read_like(job.settings["test"], train.record)
     doubts = [*test.warnings, *_doubts(train, test, job.settings["test"])]
     job.tell("\n".join([test.summary, *(f"Warning: {text}" for text in doubts)]))
@@ -64,11 +63,9 @@ def _doubts(train: Dataset, test: Dataset, path: str) -> Iterator[str]:
 def _on_folds(job: Job, dataset: Dataset, ordered: bool) -> Iterator[Columns]:
     options = {name: v for name, v in job.settings["options"].items() if name not in _READ_OPTIONS}
     random = np.random.default_rng(stream(job.settings["seed"], 0, "folds"))
-    try:
-        units = units_of(dataset, ordered=ordered)
+    units = units_of(dataset, ordered=ordered)
+    with naming_errors(job.settings["path"]):
         parts = folds(dataset, job.settings["folds"], random, ordered=ordered)
-    except InputError as error:
-        raise InputError(f"{job.settings['path']}: {error}") from None
     solved = not why_unsolved(job.inputs[0])
     for fold, (train, test, rows) in enumerate(parts, 1):
         try:
