@@ -98,8 +98,9 @@ def test_what_is_not_clear_is_asked(table, options, message):
         "#A3M#\n>ss_pred\nCCHHHHHHCC\n>a\nACDEF-HIKL\n>b\nACwyDQFGHIXL\n>c\nwWCDEFGH--L\n",
         "# STOCKHOLM 1.0\n#=GF ID x\n\na AC.DEF\nb ACwDQF\nc WC.DEF\n\n"
         "a -HIKL\nb GHIXL\nc GH..L\n#=GC SS_cons CCCHHHHHHCC\n//\n",
+        "# STOCKHOLM 1.0\na AC-DEF-HIKL\nb ACWDQFGHIXL\nc WC-DEFGH--L\n#=GC RF xx.xxxxxxxx\n//\n",
     ],
-    ids=["fasta", "windows", "a2m", "a3m", "stockholm"],
+    ids=["fasta", "windows", "a2m", "a3m", "stockholm", "rfam"],
 )
 def test_every_format_gives_the_same_alignment(content):
     assert letters(dci.read(io.BytesIO(gzip.compress(content.encode())))) == PROTEINS

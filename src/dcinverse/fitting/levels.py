@@ -32,6 +32,7 @@ Method = Callable[..., PottsEstimate]
 _FOLDS, _MOST_VALUES_FOR_ALL_FOLDS = 5, 10_000
 # Effective sequences for each site, below which few predicted contacts are right.
 _SHALLOW = 3
+_EMPTY = 0.8
 _FOR_BINARY = (*PER_ROW, "graph", "ordered", "tolerance")
 
 
@@ -115,6 +116,11 @@ def _of_family(dataset: Dataset, rows: Samples, run: Method, source: Any) -> dic
         notes.append(
             f"The alignment is shallow, with {data.n_samples / data.n_spins:.2g} effective "
             "sequences for each site. Expect many of the predicted contacts to be wrong."
+        )
+    if (empty := np.count_nonzero(data.counts[:, 0] > _EMPTY * data.n_samples)) > data.n_spins / 5:
+        notes.append(
+            f"{empty:,} of the {data.n_spins:,} sites are nearly all gaps. They say nothing of "
+            "contacts and cost time, so trim the alignment, or choose its columns."
         )
     assert estimate.scores is not None
     family = Family(estimate.scores, positions, data.codes[0], data.counts.argmax(axis=1))

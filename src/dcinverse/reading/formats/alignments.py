@@ -5,6 +5,8 @@ import re
 import string
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -45,7 +47,14 @@ def read_stockholm(file: File, options: ReadOptions) -> Dataset:
     first, *others = AlignIO.parse(io.StringIO("".join(lines)), "stockholm")
     if others:
         raise InputError(f"there are {len(others) + 1} alignments. Give each a file of its own.")
-    return _alignment([(record.id, str(record.seq)) for record in first])
+    records = [(record.id, str(record.seq)) for record in first]
+    # Rfam's files mark insertions only by gaps in the line #=GC RF.
+    marks = first.column_annotations.get("reference_annotation", "")
+    kept = [mark.isalnum() for mark in marks]
+    if all(kept) or not any(kept):
+        return _alignment(records)
+    found = _alignment([(name, "".join(compress(row, kept)).upper()) for name, row in records])
+    return replace(found, summary=f"{found.summary}; insertions (gaps of the RF line) left out")
 
 
 def _alignment(records: Records) -> Dataset:
