@@ -7,7 +7,7 @@ import argparse
 import platform
 from importlib.metadata import version
 
-from benchmarks import edges, growth, kernels, real_data, workflow
+from benchmarks import edges, families, growth, kernels, ratings, real_data, workflow
 
 PARTS = {
     "kernels": kernels.main,
@@ -15,6 +15,8 @@ PARTS = {
     "workflow": workflow.main,
     "real-data": real_data.main,
     "edges": edges.main,
+    "ratings": ratings.main,
+    "families": families.main,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
