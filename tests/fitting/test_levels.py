@@ -89,6 +89,13 @@ def test_samples_of_a_family_are_an_alignment(family_folder, tmp_path):
     assert {found.alphabet[place - 1] for place in found.spins[:, 2]} == {"W"}
 
 
+def test_the_structure_of_an_odd_first_sequence_is_paired_with_it(tmp_path):
+    odd = FAMILY.read_text().split()[1][::-1].replace("-", "A")
+    family = io.BytesIO(f">odd\n{odd}\n{FAMILY.read_text()}".encode())
+    fit = dci.fit(family, "mf", structure=write_hairpin(tmp_path / "odd.pdb", odd))
+    assert_array_equal(fit.contacts().set_index(["i", "j"])["distance"][[(2, 29), (9, 22)]], 5)
+
+
 def test_a_structure_of_something_else_is_refused(tmp_path):
     with pytest.raises(dci.InputError, match=r"other\.pdb: no chain"):
         dci.fit(FAMILY, structure=write_hairpin(tmp_path / "other.pdb", "G" * 30))

@@ -141,7 +141,8 @@ def fit(
             return
         label = convention_on(result.model.scale, chosen).label
         say(f"{edges}; match to the data: {verdict(result.goodness)}.", "Result")
-        say(f"{output / 'report.html'}, beside the parameters for {label}", "Report", "green")
+        beside = f"the parameters for {label}" if record.signed else "the edges' strengths"
+        say(f"{output / 'report.html'}, beside {beside}", "Report", "green")
 
 
 @app.command()

@@ -39,27 +39,27 @@ def read_structure(source: Any, family: Categories, positions: Sequence[int]) ->
         raise InputError(f"structure must be the path of a PDB or mmCIF file, not {source!r}.")
     assert family.alphabet is not None
     with naming_errors(source):
-        chains, profile = _chains(source, family.alphabet), _profile(family)
+        chains, profiles, n = _chains(source, family.alphabet), _profiles(family), family.n_spins
         matches = {
-            name: _matched(profile, [_code(residue, family.alphabet) for residue in residues])
+            name: _matched(profiles, [_code(residue, family.alphabet) for residue in residues])
             for name, residues in chains.items()
         }
         name = max(matches, key=lambda name: matches[name][0])
         (score, sites, places), doubts = matches[name], []
-        if score < np.log2(len(profile) * len(chains[name])) + _MARGIN:
+        if score < np.log2(n * len(chains[name])) + _MARGIN:
             name = _numbered_alike(chains, positions)
-            sites = places = np.arange(len(profile))
+            sites = places = np.arange(n)
             doubts.append(
                 f"The sequence of {name_of(source)} does not resemble the family. Its residues "
                 "were paired with the sites by their numbers; check that it is the right file."
             )
     atoms = [_atoms(chains[name][place], family.alphabet) for place in places]
     starts, points = np.cumsum([0, *map(len, atoms[:-1])]), np.concatenate(atoms)
-    distances = np.full((len(profile), len(profile)), np.nan)
+    distances = np.full((n, n), np.nan)
     for site, own in zip(sites, atoms, strict=True):
         distances[site, sites] = np.minimum.reduceat(cdist(own, points).min(axis=0), starts)
     chain = f"chain {name} of " if name.strip() else ""
-    summary = f"{chain}{name_of(source)}, which has {len(sites)} of the {len(profile)} sites"
+    summary = f"{chain}{name_of(source)}, which has {len(sites)} of the {n} sites"
     return Structure(distances, summary, tuple(doubts))
 
 
@@ -108,26 +108,34 @@ def _atoms(residue: Any, alphabet: str) -> Floats:
     return np.array([atom.coord for atom in residue if atom.element != "H"])
 
 
-def _profile(family: Categories) -> Floats:
-    """sites × letters: the odds of each against the whole family's, in bits. Unknown is neutral."""
+def _profiles(family: Categories) -> Floats:
+    """2 × sites × letters: the odds of each against the whole family's, in bits.
+
+    One is of the family, and one of its first sequence, which is often the structure's own.
+    An unknown letter is neutral.
+    """
     counts = family.counts[:, 1:] + 1e-3
     usual = counts.sum(axis=0) / counts.sum()
     shares = (counts + usual) / (counts.sum(axis=1, keepdims=True) + 1)
-    return np.pad(np.log2(0.9 * shares / usual + 0.1), [(0, 0), (1, 0)])
+    first = family.codes[0][:, None]
+    both = np.array([shares, np.where(first > 0, first == np.arange(1, len(usual) + 1), shares)])
+    return np.pad(np.log2(0.9 * both / usual + 0.1), [(0, 0), (0, 0), (1, 0)])
 
 
-def _matched(profile: Floats, codes: Sequence[int]) -> tuple[float, Integers, Integers]:
+def _matched(profiles: Floats, codes: Sequence[int]) -> tuple[float, Integers, Integers]:
     """The score of the best alignment, and the sites and the places in the chain that it pairs."""
     from Bio.Align import PairwiseAligner
 
-    n, q = profile.shape
-    # Each site is a symbol of its own, so that a table of substitutions can hold the profile.
-    table = np.zeros((n + q, n + q))
-    table[:n, n:] = profile
+    count, n, q = profiles.shape
+    # Each site is a symbol of its own, so that a table of substitutions can hold the profiles.
+    symbols = np.arange(count * n, dtype=np.int32).reshape(count, n)
+    table = np.zeros((symbols.size + q, symbols.size + q))
+    table[:-q, -q:] = profiles.reshape(-1, q)
     aligner = PairwiseAligner(mode="global", substitution_matrix=table)
     aligner.open_gap_score, aligner.extend_gap_score = _GAP_OPENING, _GAP_EXTENSION
     aligner.end_gap_score = 0
-    best = aligner.align(np.arange(n, dtype=np.int32), np.add(codes, n, dtype=np.int32))[0]
+    chain = np.add(codes, symbols.size, dtype=np.int32)
+    best = max((aligner.align(own, chain)[0] for own in symbols), key=lambda found: found.score)
     sites, places = best.indices[:, (best.indices >= 0).all(axis=0)]
     return best.score, sites, places
 
