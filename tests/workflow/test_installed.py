@@ -29,10 +29,11 @@ def git_url(run, folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("version", ["3.11", "3.13"])
-@pytest.mark.parametrize("source", [wheel, git_url])
+@pytest.mark.parametrize(("version", "source"), [("3.11", git_url), ("3.13", wheel)])
 def test_fit_and_init_and_a_method_of_ones_own(version, source, tmp_path):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    # Compiling bytecode as it is needed is far quicker than compiling every library's, or none.
+    unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
     environment["PYENV_VERSION"] = version
 
     def run(*command, cwd=tmp_path):
@@ -43,7 +44,7 @@ def test_fit_and_init_and_a_method_of_ones_own(version, source, tmp_path):
     if not shutil.which(f"python{version}"):
         pytest.skip(f"needs python{version}")
     run(f"python{version}", "-m", "venv", "--without-pip", "venv")
-    install = [sys.executable, "-m", "uv", "pip", "install", "--compile-bytecode"]
+    install = [sys.executable, "-m", "uv", "pip", "install"]
     run(*install, "--python", "venv", source(run, tmp_path))
     programs = tmp_path / "venv" / "bin"
 

@@ -7,6 +7,7 @@ import pytest
 
 import dcinverse as dci
 from dcinverse.bundle import PACKAGE
+from dcinverse.study.plan.code import Code
 from dcinverse.study.plan.digest import Sources
 
 FILES = {
@@ -65,6 +66,16 @@ def test_notices_a_name_imported_from_elsewhere(tmp_path):
 )
 def test_ignores_the_rest_and_the_path(tmp_path, old, new):
     assert digest(tmp_path / "here", old, new) == digest(tmp_path / "there")
+
+
+def test_a_remembered_digest_is_the_one_worked_out_and_survives_damage(tmp_path):
+    expected = Code().of_step("trace")
+    assert Code(tmp_path).of_step("trace") == expected
+    (memo,) = tmp_path.iterdir()
+    memo.write_text("0" * 12)
+    assert Code(tmp_path).of_step("trace") == "0" * 12
+    memo.write_bytes(b"\xff0")
+    assert Code(tmp_path).of_step("trace") == expected
 
 
 def test_a_syntax_error_names_its_line(tmp_path):
