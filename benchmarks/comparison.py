@@ -3,7 +3,7 @@
     ./run python -m benchmarks.comparison size|power [RUNS]
 
 Prints tables of docs/analyses.md. The first group has 500 rows, from the first 20 variables of the
-bfi questionnaire's model, which is in the folder DCINVERSE_DATA.
+bfi questionnaire's model, which is in the folder DCINVERSE_DATA with ADHD.rda.
 
 The permutation test is NetworkComparisonTest's: L1 fits chosen by EBIC, with the largest difference
 in an edge (M) and the difference in overall strength (S). To save a thousandfold in time each run
@@ -11,10 +11,12 @@ is permuted once, and the permutations of all runs give the critical values (Gia
 White, 2013).
 """
 
+import os
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,8 +35,18 @@ def source(couplings: np.ndarray, fields: np.ndarray) -> Draw:
     return lambda n_rows: pool[random.integers(len(pool), size=n_rows)].astype(float)
 
 
+def diagnosed() -> list[Draw]:
+    """Children without ADHD and with it: one set of couplings, and fields that are far apart."""
+    fit = dci.fit(Path(os.environ["DCINVERSE_DATA"], "ADHD.rda"), covariates="group")
+    assert fit.effects is not None
+    shifts = fit.effects.shifts(np.array([[0], [1]]))
+    return [source(fit.couplings, fit.fields + shift) for shift in shifts]
+
+
 def size(model: dci.Ising, runs: int) -> None:
     same, lower, far = (source(model.couplings, model.fields - by) for by in (0, 0.3, 0.6))
+
+    without, with_it = diagnosed()
 
     def alike(rows: np.ndarray, fresh: np.ndarray) -> np.ndarray:
         return np.where(random.random((len(rows), 1)) < 0.5, rows, fresh)
@@ -62,6 +74,7 @@ def size(model: dci.Ising, runs: int) -> None:
         "lower fields, clusters of 10": nested,
         "the same people again": paired,
         "two more groups, of 300 and 150": lambda: ([same(N_ROWS), same(300), lower(150)], None),
+        "both as in the ADHD data": lambda: ([without(209), with_it(146)], None),
     }
     print_header("second group", "any difference", "strength", "any edge", "intervals that hold")
     for name, case in cases.items():
