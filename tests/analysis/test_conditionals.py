@@ -48,6 +48,25 @@ def test_rows_against_enumeration(shifted, enumerated, tolerance, monkeypatch):
     assert not errors.any()
 
 
+def test_rows_with_a_continuous_covariate_share_the_work_on_ln_z():
+    blocks = dci.Ising(np.kron(np.eye(4), MODEL.couplings), np.tile(MODEL.fields, 4))
+    random, rows = np.random.default_rng(0), independent_samples(MODEL, 100)
+    shifts = np.outer(random.normal(size=100), random.normal(0, 0.3, 6))
+    exact = 4 * np.log([mass(row, shift) for row, shift in zip(rows, shifts, strict=True)])
+    values, errors, sure = log_likelihoods(blocks, np.tile(rows, 4), np.tile(shifts, 4))
+    assert sure
+    assert 0 < errors.max() < 0.04
+    assert (np.abs(values - exact) <= 4 * errors + 1e-9).all()
+
+
+def test_a_covariate_that_tips_the_model_into_another_phase_is_not_missed():
+    model = dci.Ising(0.1 * (1 - np.eye(18)), np.full(18, -0.35))
+    rows, shifts = np.ones((60, 18), np.int8), np.linspace(0, 0.7, 60)[:, None] * np.ones(18)
+    log_zs = [dci.log_partition(dci.Ising(model.couplings, model.fields + s)).value for s in shifts]
+    exact = model.couplings.sum() / 2 + (model.fields + shifts).sum(axis=1) - log_zs
+    assert log_likelihoods(model, rows, shifts)[0] == pytest.approx(exact, abs=0.2)
+
+
 def active(model):
     states, p = distribution(model)
     return p @ (states > 0).sum(axis=1)

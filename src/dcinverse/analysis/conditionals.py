@@ -9,18 +9,19 @@ import numpy as np
 from numpy.random import SeedSequence
 from scipy.special import expit, log_softmax, logsumexp
 
-from dcinverse.analysis.partition.log_partition import estimate_log_partition
+from dcinverse.analysis.partition.log_partition import LEAST_EFFORT, estimate_log_partition
 from dcinverse.base.model import Floats, Integers, Ising, Spins
 from dcinverse.base.progress import progress
 from dcinverse.base.threads import parallel_map, slices
 from dcinverse.statistics.conditioning import conditioned
 from dcinverse.statistics.exact import all_states
+from dcinverse.statistics.resampling import distinct_rows
 
 # Up to this many missing values in a row, every way to fill them in is counted.
 MOST_GAPS_ENUMERATED = 16
 _BLOCK_VALUES = 2**21
 _DRAWS_IN_A_CHAIN, _THIN, _BURN_IN = 256, 2, 200
-_LEAST_EFFORT = 1e-3
+_MOST_SHIFTS_APART = 50
 
 
 def chances(model: Ising, spins: Spins, shifts: Floats | None = None, seed: int = 0) -> Floats:
@@ -55,11 +56,24 @@ def log_likelihoods(
 ) -> tuple[Floats, Floats, bool]:
     """ln p of each row's observed values, the standard errors, and whether those can be trusted."""
     sums, errors, sure = _log_weights(model, spins, shifts, (seed, 0), effort)
-    # Z is the weight of a row in which everything is missing.
-    empty = np.zeros_like(spins[:1] if shifts is None else spins)
-    log_z, z_errors, z_sure = _log_weights(model, empty, shifts, (seed, 1), effort)
+    log_z, z_errors, z_sure = _log_partitions(model, shifts, seed, effort)
     seen = spins.any(axis=1)
     return np.where(seen, sums - log_z, 0), np.hypot(errors, z_errors) * seen, sure and z_sure
+
+
+def _log_partitions(
+    model: Ising, shifts: Floats | None, seed: int, effort: float
+) -> tuple[Floats, Floats, bool]:
+    if shifts is not None and model.n_spins > MOST_GAPS_ENUMERATED:
+        first, copies = distinct_rows(shifts)
+        if len(first) > _MOST_SHIFTS_APART:
+            from dcinverse.analysis.partition.shifted import shifted_log_partitions
+
+            values, errors, sure = shifted_log_partitions(model, shifts[first], seed, effort)
+            return values[copies], errors[copies], sure
+    # Z is the weight of a row in which everything is missing.
+    empty = np.zeros((1 if shifts is None else len(shifts), model.n_spins), np.int8)
+    return _log_weights(model, empty, shifts, (seed, 1), effort)
 
 
 def _log_weights(
@@ -72,7 +86,7 @@ def _log_weights(
     sums, errors = (spins * (fields + local)).sum(axis=1) / 2, np.zeros(len(spins))
     n_gaps, sure = (spins == 0).sum(axis=1), np.ones(len(spins), bool)
     n_hard = int(np.count_nonzero(n_gaps > MOST_GAPS_ENUMERATED))
-    share = effort * max(1 / max(n_hard, 1), _LEAST_EFFORT)
+    share = effort * max(1 / max(n_hard, 1), LEAST_EFFORT)
 
     def add(rows: Integers) -> None:
         if n_gaps[row := rows[0]] <= MOST_GAPS_ENUMERATED:
@@ -134,8 +148,4 @@ def _row_fields(model: Ising, rows: Integers, shifts: Floats | None) -> Floats:
 
 
 def _distinct(spins: Spins, shifts: Floats | None) -> tuple[Integers, Integers]:
-    """One row of each kind, and each row's kind."""
-    keys = np.ascontiguousarray(spins if shifts is None else np.hstack([spins, shifts]))
-    whole = keys.view(np.dtype((np.void, keys.shape[1] * keys.itemsize))).ravel()
-    _, first, copies = np.unique(whole, return_index=True, return_inverse=True)
-    return first, copies
+    return distinct_rows(spins if shifts is None else np.hstack([spins, shifts]))

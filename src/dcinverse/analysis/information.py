@@ -8,7 +8,7 @@ from scipy.special import entr
 from dcinverse.analysis.partition.log_partition import LogPartition
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Floats, Ising, Samples
-from dcinverse.statistics.resampling import row_weights
+from dcinverse.statistics.resampling import distinct_rows, row_weights
 
 _MOST_DRAWS, _THIN = 10**6, 10
 
@@ -59,9 +59,7 @@ def multi_information(
 
 def _surprises(model: Ising, samples: Samples, log_z: float) -> tuple[Floats, Floats, Floats]:
     """Each pattern's share of the rows, and −ln p of it: if independent, and by the model."""
-    packed = np.ascontiguousarray(np.packbits(samples.spins > 0, axis=1))
-    keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
-    _, first, kinds = np.unique(keys, return_index=True, return_inverse=True)
+    first, kinds = distinct_rows(np.packbits(samples.spins > 0, axis=1))
     counts = np.bincount(kinds, row_weights(samples))
     patterns, counts = samples.spins[first[counts > 0]].astype(np.float64), counts[counts > 0]
     shares = counts / counts.sum()

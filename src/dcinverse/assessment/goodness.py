@@ -16,7 +16,7 @@ from dcinverse.assessment.summaries import Summary, choose_triplets, summarise
 from dcinverse.base.limits import MAX_LISTED_SPINS
 from dcinverse.base.model import Effects, Estimate, Floats, Ising, Moments, Samples
 from dcinverse.statistics.dependence import find_design
-from dcinverse.statistics.exact import enumerate_states
+from dcinverse.statistics.exact import log_z_and_entropy
 
 _MOST_SPINS = 2000
 _MOST_SPINS_FOR_ENTROPY = 26
@@ -185,8 +185,5 @@ def _compare(observed: _Side, predicted: _Side) -> dict[str, Comparison]:
 def _entropy_and_log_z(model: Ising) -> tuple[float | None, float | None]:
     if model.n_spins > _MOST_SPINS_FOR_ENTROPY:
         return None, None
-    moments, log_z = enumerate_states(model)
-    m = moments.magnetizations
-    products = moments.covariance + np.outer(m, m)
-    entropy = log_z - model.fields @ m - (model.couplings * products).sum() / 2
-    return max(0.0, float(entropy / np.log(2))), log_z
+    log_z, entropy = log_z_and_entropy(model)
+    return entropy / float(np.log(2)), log_z

@@ -1,11 +1,12 @@
 """What dcinverse raises and warns of, and the pieces that its messages share."""
 
+import math
 import sys
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
-from numbers import Integral
+from numbers import Integral, Real
 from traceback import walk_stack
 
 
@@ -58,3 +59,10 @@ def whole_number(value: object, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def positive_number(value: object, name: str, below: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < below:
+        wanted = "a positive number" if below == math.inf else f"between 0 and {below:g}"
+        raise InputError(f"{name} must be {wanted}, not {value!r}.")
+    return float(value)

@@ -8,10 +8,16 @@ import numpy as np
 
 from dcinverse.analysis.comparison.findings import run_tests
 from dcinverse.analysis.comparison.rows import GroupedRows
-from dcinverse.analysis.requests import positive_number
 from dcinverse.base.blas import blas_threads_for
 from dcinverse.base.categorical import Categories
-from dcinverse.base.errors import InputError, caution, listing, suggestion, whole_number
+from dcinverse.base.errors import (
+    InputError,
+    caution,
+    listing,
+    positive_number,
+    suggestion,
+    whole_number,
+)
 from dcinverse.base.model import Booleans, Floats, Samples, Spins
 from dcinverse.base.text import counted
 from dcinverse.base.threads import computation

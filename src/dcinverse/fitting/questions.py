@@ -9,10 +9,9 @@ import numpy as np
 
 from dcinverse.analysis.communities import Communities
 from dcinverse.analysis.family import Family
-from dcinverse.analysis.requests import positive_number
 from dcinverse.base.categorical import Model, binary
 from dcinverse.base.conventions import Convention, convention_on, find_convention
-from dcinverse.base.errors import InputError, caution, whole_number
+from dcinverse.base.errors import InputError, caution, positive_number, whole_number
 from dcinverse.base.model import Effects, Ising
 from dcinverse.fitting.community_file import communities_of
 from dcinverse.fitting.later_work import later_work

@@ -60,6 +60,14 @@ def enumerate_states(model: Ising) -> tuple[Moments, float]:
     return Moments(np.concatenate([m_left, m_right]), covariance), float(peak + np.log(total))
 
 
+def log_z_and_entropy(model: Ising) -> tuple[float, float]:
+    """Both in nats."""
+    moments, log_z = enumerate_states(model)
+    m = moments.magnetizations
+    energy = model.fields @ m + (model.couplings * (moments.covariance + np.outer(m, m))).sum() / 2
+    return log_z, max(0.0, float(log_z - energy))
+
+
 def all_states(n_spins: int) -> Floats:
     """The 2^N states as rows; bit i of the row's number is set where spin i is −1."""
     return 1.0 - 2.0 * (np.arange(2**n_spins)[:, None] >> np.arange(n_spins) & 1)

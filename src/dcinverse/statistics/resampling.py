@@ -62,6 +62,14 @@ def row_units(samples: Samples) -> Integers:
     return np.unique(samples.clusters, return_inverse=True)[1]
 
 
+def distinct_rows(table: np.ndarray) -> tuple[Integers, Integers]:
+    """One row of each kind, and each row's kind. Much quicker than `np.unique` along an axis."""
+    table = np.ascontiguousarray(table)
+    keys = table.view(np.dtype((np.void, table.shape[1] * table.itemsize))).ravel()
+    _, first, kinds = np.unique(keys, return_index=True, return_inverse=True)
+    return first, kinds
+
+
 def recounted(samples: Samples, counts: Floats) -> Samples:
     """The rows that have any of the new `counts`."""
     weights = counts if samples.sampling_weights is None else counts * samples.sampling_weights

@@ -8,18 +8,19 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from dcinverse.analysis.partition.elimination import eliminate, elimination_order
-from dcinverse.analysis.requests import positive_number
-from dcinverse.base.errors import caution, whole_number
-from dcinverse.base.limits import MAX_EXACT_SPINS
+from dcinverse.base.errors import caution, positive_number, whole_number
+from dcinverse.base.limits import MAX_EXACT_SPINS, MAX_LISTED_SPINS
 from dcinverse.base.model import Ising
 from dcinverse.base.threads import computation
 from dcinverse.statistics.conditioning import Named, model_and_names
-from dcinverse.statistics.exact import enumerate_states
+from dcinverse.statistics.exact import log_z_and_entropy
 
 # At an effort of 1, each of these takes a second or two.
 _MOST_STATES = 2**28
 _MOST_TABLE_ENTRIES = 2**23
 _FEWEST_EFFECTIVE_CHAINS = 20
+# Of one among many estimates that share an effort.
+LEAST_EFFORT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -92,9 +93,6 @@ def _exactly(model: Ising, effort: float) -> tuple[float, float] | None:
     entries = min(_MOST_TABLE_ENTRIES * min(effort, 4), 2 ** min(model.n_spins, 64) / 1024)
     if entries > 2 and (order := elimination_order(model.couplings, entries)):
         return eliminate(model, order)
-    if model.n_spins > np.clip(np.log2(_MOST_STATES * effort), 16, MAX_EXACT_SPINS):
+    if model.n_spins > np.clip(np.log2(_MOST_STATES * effort), MAX_LISTED_SPINS, MAX_EXACT_SPINS):
         return None
-    moments, log_z = enumerate_states(model)
-    m = moments.magnetizations
-    energy = model.fields @ m + (model.couplings * (moments.covariance + np.outer(m, m))).sum() / 2
-    return log_z, max(0.0, float(log_z - energy))
+    return log_z_and_entropy(model)

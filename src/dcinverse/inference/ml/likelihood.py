@@ -1,11 +1,10 @@
 """Maximum likelihood: exact where the states can be enumerated, by sampling above that size."""
 
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 
-from dcinverse.base.errors import InputError
+from dcinverse.base.errors import InputError, positive_number
 from dcinverse.base.limits import MAX_ENUMERATED_SPINS, MAX_LIKELIHOOD_SPINS
 from dcinverse.base.model import Caveat, Estimate, Floats, Ising, Moments, Samples, Uncertainty
 from dcinverse.inference.ml.exact_likelihood import newton
@@ -35,8 +34,7 @@ def maximum_likelihood(data: Samples | Moments, *, effort: float = 1.0) -> Estim
 
 
 def check(n_spins: int, *, effort: float = 1.0) -> None:
-    if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort < np.inf):
-        raise InputError(f"effort must be a positive number, not {effort!r}.")
+    positive_number(effort, "effort")
     if n_spins > MAX_LIKELIHOOD_SPINS:
         raise InputError(
             f"maximum likelihood stops at {MAX_LIKELIHOOD_SPINS} variables, and these data have "
