@@ -10,7 +10,7 @@ import dcinverse as dci
 from dcinverse.assessment import goodness
 from dcinverse.assessment.goodness import Comparison, goodness_of_fit
 from dcinverse.assessment.held_out import run_trials
-from dcinverse.assessment.summaries import choose_triplets
+from dcinverse.assessment.summaries import choose_triplets, summarise
 from dcinverse.base.model import Estimate, Samples
 from dcinverse.inference.dispatch import infer
 from dcinverse.statistics.empirical import empirical_moments
@@ -27,7 +27,7 @@ def judged(model, data, ordered=False):
 
 def assessed(refit, data, ordered):
     trials = run_trials(data, refit, ordered=ordered) if isinstance(data, Samples) else []
-    return goodness_of_fit(refit(data), data, trials, ordered=ordered)
+    return goodness_of_fit(refit(data), data, lambda: trials, ordered=ordered)
 
 
 def plain_statistics(states, p):
@@ -104,12 +104,30 @@ def test_overfitting_shows_in_the_held_out_score(n_spins, ordered):
     assert found.held_out_pseudolikelihood < found.independent_pseudolikelihood - 0.03
 
 
+@pytest.mark.parametrize(("field", "rows"), [(0.0, 20_000), (2.0, 48_000)])
+def test_a_refit_to_long_data_takes_only_the_rows_that_their_rarest_spin_needs(field, rows):
+    model, seen = dci.Ising(np.array([[0, 0.3], [0.3, 0]]), np.array([field, 0])), []
+    data = Samples(oracles.independent_samples(model, 60_000))
+    found = assessed(lambda part: seen.append(part.n_samples) or infer("pl", part), data, False)
+    assert seen[0] == pytest.approx(rows, rel=0.01)
+    assert ("rows of the rest" in found.basis) == (rows < 48_000)
+    truth = judged(model, data).held_out_pseudolikelihood
+    assert found.held_out_pseudolikelihood == pytest.approx(truth, abs=5e-4)
+
+
+def test_counting_bits_gives_what_weights_give():
+    spins, triplets = np.tile(SPINS, (3, 1))[:4321], choose_triplets(6)
+    counted, weighted = (summarise(Samples(spins, w), triplets) for w in (None, np.full(4321, 2.0)))
+    np.testing.assert_allclose(counted.triple_products, weighted.triple_products, atol=1e-12)
+    np.testing.assert_allclose(counted.active, weighted.active, atol=1e-12)
+
+
 def test_a_refit_with_no_solution_leaves_the_rest():
     def refit(_):
         raise dci.NoPhysicalSolution("no root.")
 
     trials = run_trials(Samples(SPINS), refit, ordered=False)
-    found = goodness_of_fit(Estimate(TRUTH), Samples(SPINS), trials, ordered=False)
+    found = goodness_of_fit(Estimate(TRUTH), Samples(SPINS), lambda: trials, ordered=False)
     assert found.held_out_pseudolikelihood is None
     assert list(found.comparisons) == KINDS
 

@@ -1,6 +1,6 @@
 """How well a fitted model reproduces its data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,13 +15,14 @@ from dcinverse.assessment.predictions import (
 from dcinverse.assessment.summaries import Summary, choose_triplets, summarise
 from dcinverse.base.limits import MAX_LISTED_SPINS
 from dcinverse.base.model import Effects, Estimate, Floats, Ising, Moments, Samples
+from dcinverse.base.threads import side_by_side
 from dcinverse.statistics.dependence import find_design
 from dcinverse.statistics.exact import log_z_and_entropy
 
 _MOST_SPINS = 2000
 _MOST_SPINS_FOR_ENTROPY = 26
-_FEWEST_DRAWS = 32_000
-_DRAWS_PER_SAMPLE = 4
+# Four draws for each sample add an eighth to the noise. Long data get one, which adds two fifths.
+_DRAWS_PER_SAMPLE, _FEWEST_DRAWS, _AMPLE_DRAWS = 4, 32_000, 200_000
 _SAMPLING_WORK = 1e11
 # Moments that come with no sample size are judged by the noise of this many samples.
 _NOMINAL_SAMPLES = 10_000
@@ -80,20 +81,22 @@ class Goodness:
 
 
 def goodness_of_fit(
-    estimate: Estimate, data: Samples | Moments, trials: Sequence[Trial], *, ordered: bool
+    estimate: Estimate,
+    data: Samples | Moments,
+    trials: Callable[[], Sequence[Trial]],
+    *,
+    ordered: bool,
 ) -> Goodness | None:
-    """`trials` are refits to parts of the data. None if nothing at all can be checked."""
+    """`trials` gives refits to parts of the data. None if nothing at all can be checked."""
     model = estimate.model
-    held_out, independent, scoring = held_out_scores(trials)
     if model.n_spins > _MOST_SPINS:
+        held_out, independent, scoring = held_out_scores(trials())
         basis = f"The model is too large for its statistics to be compared. {scoring}"
-        return Goodness({}, held_out, independent, None, None, basis) if trials else None
-    observed = _observe(data, ordered)
-    if estimate.effects is None:
-        predicted = _predict(model, observed)
-    else:
-        assert isinstance(data, Samples)
-        predicted = _predict_by_row(model, estimate.effects, data, observed)
+        return (
+            Goodness({}, held_out, independent, None, None, basis) if held_out is not None else None
+        )
+    refits, sides = side_by_side(trials, lambda: _sides(estimate, data, ordered))
+    (held_out, independent, scoring), (observed, predicted) = held_out_scores(refits), sides
     entropy, log_z = _entropy_and_log_z(model)
     basis = " ".join(filter(None, [predicted.account, observed.account, scoring]))
     return Goodness(_compare(observed, predicted), held_out, independent, entropy, log_z, basis)
@@ -110,6 +113,14 @@ class _Side:
 
     def effective_size(self, kind: str) -> float:
         return self.size / self.inflation.get(kind, 1)
+
+
+def _sides(estimate: Estimate, data: Samples | Moments, ordered: bool) -> tuple[_Side, _Side]:
+    observed = _observe(data, ordered)
+    if estimate.effects is None:
+        return observed, _predict(estimate.model, observed)
+    assert isinstance(data, Samples)
+    return observed, _predict_by_row(estimate.model, estimate.effects, data, observed)
 
 
 def _observe(data: Samples | Moments, ordered: bool) -> _Side:
@@ -129,7 +140,7 @@ def _predict(model: Ising, observed: _Side) -> _Side:
     triplets = observed.summary.triplets
     if model.n_spins <= MAX_LISTED_SPINS:
         return _Side(exact_summary(model, triplets), np.inf, {}, "The model's values are exact.")
-    wanted = max(_FEWEST_DRAWS, _DRAWS_PER_SAMPLE * observed.size)
+    wanted = max(_FEWEST_DRAWS, min(_DRAWS_PER_SAMPLE * observed.size, _AMPLE_DRAWS), observed.size)
     length = chain_length(model, wanted, _SAMPLING_WORK)
     samples, mixing = run_chains(model, length, observed.summary.moments.magnetizations)
     summary, size = summarise(samples, triplets), samples.n_samples

@@ -18,6 +18,8 @@ _FOLDS = 5
 # Every fold is refitted up to this many values and spins; beyond, one fold is precise enough.
 _MOST_VALUES_FOR_ALL_FOLDS = 10_000
 _MOST_SPINS_FOR_ALL_FOLDS = 16
+# More rows than this would change the score by less than 0.0005 a value. Rare spins get more.
+_AMPLE_ROWS, _AMPLE_ROWS_FOR_A_SPIN = 20_000, 1000
 
 
 class Trial(NamedTuple):
@@ -26,16 +28,23 @@ class Trial(NamedTuple):
     estimate: Estimate
     test: Samples
     baseline: Ising
+    thinned_to: int | None = None
 
 
 def run_trials(samples: Samples, refit: Refit, *, ordered: bool) -> list[Trial]:
-    """Empty if the method fails on a part of the data. It costs about one more fit."""
+    """Empty if the method fails on a part of the data. It costs one more fit at most."""
     small = samples.n_spins <= _MOST_SPINS_FOR_ALL_FOLDS
     small &= samples.spins.size <= _MOST_VALUES_FOR_ALL_FOLDS
 
     def trial(fold: tuple[Samples, Samples]) -> Trial:
         train, test = fold
-        return Trial(refit(train), test, independent_model(train))
+        baseline = independent_model(train)
+        least_variance = max(1 - np.tanh(np.abs(baseline.fields).max()) ** 2, 1e-9)
+        ample = int(max(_AMPLE_ROWS, _AMPLE_ROWS_FOR_A_SPIN * train.n_spins) / least_variance)
+        if train.weights is not None or len(train.spins) <= ample:
+            return Trial(refit(train), test, baseline)
+        kept = np.sort(np.random.default_rng(0).choice(len(train.spins), ample, replace=False))
+        return Trial(refit(train.take(kept)), test, baseline, ample)
 
     chosen = folds(samples, _FOLDS, ordered=ordered)
     try:
@@ -56,7 +65,8 @@ def held_out_scores(trials: Sequence[Trial]) -> tuple[float | None, float | None
     fitted = sum(total_loss(trial.estimate, trial.test) for trial in trials)
     independent = sum(total_loss(Estimate(trial.baseline), trial.test) for trial in trials)
     which = "each fifth of the data in turn" if len(trials) > 1 else "a fifth of the data"
-    account = f"The pseudo-likelihood is of {which}, after a refit to the rest."
+    rest = f"{trials[0].thinned_to:,} rows of the rest" if trials[0].thinned_to else "the rest"
+    account = f"The pseudo-likelihood is of {which}, after a refit to {rest}."
     return -fitted / values, -independent / values, account
 
 

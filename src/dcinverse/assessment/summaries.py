@@ -59,6 +59,25 @@ def choose_triplets(n_spins: int) -> Integers:
 def summarise(data: Samples | Moments, triplets: Integers) -> Summary:
     if isinstance(data, Moments):
         return Summary(data, triplets)
+    products, active = (_counted if data.weights is None else _weighted)(data, triplets)
+    return Summary(empirical_moments(data), triplets, products, active)
+
+
+def _counted(data: Samples, triplets: Integers) -> tuple[Floats, Floats]:
+    """With 64 rows to a word, a product is negative where an odd number of its bits are set."""
+    (i, j, k), n = triplets, data.n_spins
+    negative, active = np.zeros(len(i)), np.zeros(n + 1)
+    for start in range(0, len(data.spins), 8 * _BLOCK_ROWS):
+        down = np.zeros((n, 8 * _BLOCK_ROWS), bool)
+        block = data.spins[start : start + 8 * _BLOCK_ROWS]
+        down[:, : len(block)] = (block < 0).T
+        words = np.packbits(down, axis=1).view(np.uint64)
+        negative += np.bitwise_count(words[i] ^ words[j] ^ words[k]).sum(axis=1, dtype=np.int32)
+        active += np.bincount(n - down.sum(axis=0, dtype=np.int16)[: len(block)], minlength=n + 1)
+    return 1 - 2 * negative / len(data.spins), active / len(data.spins)
+
+
+def _weighted(data: Samples, triplets: Integers) -> tuple[Floats, Floats]:
     shares, (i, j, k) = row_weights(data) / data.n_samples, triplets
     products, active = np.zeros(len(i)), np.zeros(data.n_spins + 1)
     for start in range(0, len(shares), _BLOCK_ROWS):
@@ -66,7 +85,7 @@ def summarise(data: Samples | Moments, triplets: Integers) -> Summary:
         columns = data.spins[rows].T.copy()
         products += (columns[i] * columns[j] * columns[k]).astype(np.float64) @ shares[rows]
         active += np.bincount((columns > 0).sum(axis=0), shares[rows], len(active))
-    return Summary(empirical_moments(data), triplets, products, active)
+    return products, active
 
 
 def _third_moments(

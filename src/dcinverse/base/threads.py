@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
 from functools import wraps
+from operator import call
 from threading import Event, Thread
 from typing import Any, ParamSpec, TypeVar
 
@@ -40,11 +41,11 @@ def computation(description: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         @wraps(function)
-        def call(*arguments: P.args, **keywords: P.kwargs) -> R:
+        def wrapped(*arguments: P.args, **keywords: P.kwargs) -> R:
             with computing(description, keywords.get("threads")):
                 return function(*arguments, **keywords)
 
-        return call
+        return wrapped
 
     return decorate
 
@@ -88,6 +89,11 @@ def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     if errors:
         raise min(errors, key=lambda e: (isinstance(e, Abandoned), isinstance(e, Exception)))
     return results
+
+
+def side_by_side(first: Callable[[], T], second: Callable[[], R]) -> tuple[T, R]:
+    both: list[Any] = parallel_map(call, [first, second])
+    return both[0], both[1]
 
 
 def slices(length: int, longest: int) -> list[slice]:

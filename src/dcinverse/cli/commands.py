@@ -1,5 +1,7 @@
 """The `dcinverse` command. Each subcommand imports what it needs, so `--help` answers at once."""
 
+import atexit
+import gc
 import shlex
 import sys
 import warnings
@@ -39,6 +41,10 @@ app = typer.Typer(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        # The libraries' objects live as long as the process: searching them for garbage is waste.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     app(words, prog_name="dcinverse", obj=shlex.join(["dcinverse", *words]))
 

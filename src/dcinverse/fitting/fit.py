@@ -149,7 +149,9 @@ def _goodness(estimate: Estimate, training: Training) -> "Goodness | None":
     from dcinverse.assessment.goodness import goodness_of_fit
     from dcinverse.assessment.verdict import shortfall
 
-    found = goodness_of_fit(estimate, training.data, training.trials, ordered=training.ordered)
+    found = goodness_of_fit(
+        estimate, training.data, lambda: training.trials, ordered=training.ordered
+    )
     if warning := shortfall(found):
         caution(warning)
     return found

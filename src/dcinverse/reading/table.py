@@ -147,11 +147,17 @@ class Column:
         values = map(value_of, _without_thousands_marks(self.texts or ()))
         return [None if value in self.missing else value for value in values]
 
+    def _levels(self) -> tuple[Floats, Integers]:
+        if self.cells.dtype == np.int8 and not self.missing:
+            counts = np.roll(np.bincount(self.cells.view(np.uint8), minlength=256), 128)
+            return np.flatnonzero(counts) - 128.0, counts[counts > 0]
+        numbers = self.numbers()
+        return np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+
     @cached_property
     def _census(self) -> tuple[dict[Value, int], int, int]:
         if self.texts is None:
-            numbers = self.numbers()
-            levels, counts = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+            levels, counts = self._levels()
             top = np.argsort(-counts, kind="stable")[:_MOST_TALLIED]
             commonest = dict(zip(levels[top].tolist(), counts[top].tolist(), strict=True))
             return commonest, len(levels), int(counts.sum())

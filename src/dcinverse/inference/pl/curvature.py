@@ -82,8 +82,13 @@ class Sketch:
         rank = exact.shape[1] + self._axes.shape[1]
 
         factors = np.empty((len(spins), rank, width), self.dtype)
-        for batch in slices(len(spins), _BATCH_VALUES // (rank * length) + 1):
-            factors[batch] = self._factors(exact[batch], weights[batch])
+        if self.is_exact:
+            cross = self._whole_hessians(weights)[np.arange(len(spins))[:, None], exact]
+            factors[:] = self._factors(exact, cross)
+        else:
+            for batch in slices(len(spins), _BATCH_VALUES // (rank * length) + 1):
+                cross = self._rows_of_hessians(exact[batch], weights[batch])
+                factors[batch] = self._factors(exact[batch], cross)
         # A spin is ±1, so its square is a line through its value.
         firsts = factors[:, 0] * factors[:, 0, n, None]
         squares = (1 - self.means**2) * firsts[:, n, None] - 2 * self.means * firsts
@@ -100,13 +105,30 @@ class Sketch:
         lines = (-2 * self.means * variances).astype(self.dtype) @ self.columns
         return np.maximum(squares[:, None] + lines, 0)
 
-    def _factors(self, exact: Integers, weights: Floats) -> Floats:
+    def _whole_hessians(self, weights: Floats) -> Floats:
+        """The product of each pair of regressors is formed once, and serves all the spins."""
+        width, length = self.columns.shape
+        first, second = np.tril_indices(width)
+        sums = np.zeros((len(first), len(weights)))
+        table = np.empty((len(first), min(length, _BATCH_VALUES // len(first) + 1)), self.dtype)
+        for block in slices(length, table.shape[1]):
+            columns, products = self.columns[:, block].copy(), table[:, : block.stop - block.start]
+            for j, column in enumerate(columns):
+                np.multiply(columns[: j + 1], column, out=products[j * (j + 1) // 2 :][: j + 1])
+            sums += products @ weights[:, block].T
+        hessians = np.empty((len(weights), width, width), self.dtype)
+        hessians[:, first, second] = hessians[:, second, first] = sums.T
+        return hessians
+
+    def _rows_of_hessians(self, exact: Integers, weights: Floats) -> Floats:
         count, n_exact = exact.shape
         weighted = np.empty((count, n_exact + len(self._projections), len(self.counts)), self.dtype)
         np.multiply(self.columns[exact], weights[:, None], out=weighted[:, :n_exact])
         np.multiply(self._projections, weights[:, None], out=weighted[:, n_exact:])
         cross = weighted.reshape(-1, len(self.counts)) @ self.columns.T
-        cross = cross.reshape(count, -1, len(self.columns))
+        return cross.reshape(count, -1, len(self.columns))
+
+    def _factors(self, exact: Integers, cross: Floats) -> Floats:
         gram = np.dstack([np.take_along_axis(cross, exact[:, None], axis=2), cross @ self._axes])
         roots = cholesky(gram, 30 * float(np.finfo(self.dtype).eps))
         return np.linalg.inv(roots) @ cross

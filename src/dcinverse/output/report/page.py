@@ -15,7 +15,6 @@ from dcinverse.output.report.checks import check_panels
 from dcinverse.output.report.columns import columns_read
 from dcinverse.output.report.environment import environment, title_of
 from dcinverse.output.report.evidence import sorted_pairs
-from dcinverse.output.report.family import family_parts
 from dcinverse.output.report.intervals import edge_intervals, field_intervals, level_rows
 from dcinverse.output.report.nodes import effect_rows, node_rows
 from dcinverse.output.report.numbers import brief
@@ -36,6 +35,9 @@ def render_report(record: Record, convention: Convention, *, command: str | None
         "python": _python(record, convention),
     }
     if record.family:
+        # Only this report needs Matplotlib, which is slow to load.
+        from dcinverse.output.report.family import family_parts
+
         return environment().get_template("family.html").render(**common, **family_parts(record))
     overview = overview_of(record)
     matrix = matrix_picture(overview, convention.scale, record.uncertainty)

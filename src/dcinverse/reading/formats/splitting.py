@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from dcinverse.base.errors import InputError
+from dcinverse.reading.formats.numbers import plain_numbers
 from dcinverse.reading.values import value_of
 
 # A line's number in the file, from 1, and its cells.
@@ -87,24 +87,23 @@ class Splitter:
         """
         self._waiting.extend(islice(self._lines, max(n_rows - len(self._waiting), 0)))
         delimiter = None if self._delimiter == " " else self._delimiter
-        rows = [line.split(delimiter, n_labels) for line in self._waiting]
-        if not rows or any(len(row) <= n_labels or not row[-1].strip() for row in rows):
+        lines, labels = list(self._waiting), []
+        if n_labels:
+            rows = [line.split(delimiter, n_labels) for line in lines]
+            if any(len(row) <= n_labels for row in rows):
+                return None
+            labels = [[row[j].strip().strip('"') for row in rows] for j in range(n_labels)]
+            lines = [row[-1] for row in rows]
+        if not lines or not all(map(str.strip, lines)):
             return None
-        labels = [[row[j].strip().strip('"') for row in rows] for j in range(n_labels)]
         if labels and not all(map(is_sample, labels[0])):
             return None
-        lines = [row[-1] for row in rows]
-        # Integers are parsed several times faster.
-        kind = np.float64 if any(map("".join(lines).__contains__, ".eEnN")) else np.int64
-        try:
-            numbers = np.loadtxt(lines, kind, None, delimiter, ndmin=2)
-        except ValueError:
-            return None
-        if numbers.shape != (len(rows), width - n_labels):
+        numbers = plain_numbers(lines, delimiter)
+        if numbers is None or numbers.shape != (len(lines), width - n_labels):
             return None
         self._waiting.clear()
-        self._number += len(rows)
-        return self._number - len(rows) + 1, labels, numbers
+        self._number += len(lines)
+        return self._number - len(lines) + 1, labels, numbers
 
     def _feed(self) -> Iterator[str]:
         while line := (self._waiting.popleft() if self._waiting else next(self._lines, None)):
