@@ -185,8 +185,9 @@ def looks_ordered(samples: Samples) -> list[Caveat]:
         return []
     text = (
         f"Consecutive rows are alike (autocorrelation {likeness:.2f}), but the errors take them to "
-        f"be independent. If they are in time order, give {remedy('ordered', True)}; if not, "
-        f"{remedy('ordered', False)}."
+        f"be independent. If they are in time order, give {remedy('ordered', True)}; if they "
+        f"share a person or a site, name its column, as in {remedy('cluster', 'site')}; if "
+        f"neither, give {remedy('ordered', False)}."
     )
     return [Caveat(text)]
 

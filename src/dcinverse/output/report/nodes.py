@@ -46,7 +46,7 @@ def node_rows(record: Record, overview: Overview) -> dict[str, Any]:
         "columns": {
             heading: intervals(rows, measure)
             for measure, heading in _HEADINGS.items()
-            if measure in record.measures
+            if measure in record.measures and (communities.codes.any() or "bridge" not in measure)
         },
         "rivals": rivals,
         "communities": [(label, colour, members[label]) for label, colour in overview.legend],
