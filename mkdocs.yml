@@ -8,6 +8,8 @@ nav:
   - Tutorial: tutorial.md
   - Guides:
       - Analyses: analyses.md
+      - Ratings and categories: ratings.md
+      - Protein and RNA families: sequences.md
       - Spike trains: spikes.md
       - Choosing a method: methods.md
       - The workflow: workflow.md
