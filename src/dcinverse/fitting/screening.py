@@ -21,10 +21,13 @@ from dcinverse.base.model import (
 )
 from dcinverse.base.text import counted
 from dcinverse.reading.options import remedy
+from dcinverse.statistics.resampling import row_weights
 
 # A coupling of 3 is an odds ratio of 160,000.
 _HUGE_COUPLING = 3.0
 _HUGE_FIELD = 20.0
+# Of Kish's effective number of samples in their real number.
+_UNEVEN_SHARE = 0.1
 
 _BLOCK_ROWS = 4096
 _STRONG_AUTOCORRELATION = 0.2
@@ -137,6 +140,15 @@ def before_fit(data: Samples | Moments) -> list[Caveat]:
                 f"are in the rows, give {remedy('transpose', True)}."
             )
         )
+    if isinstance(data, Samples) and data.sampling_weights is not None:
+        worth = data.n_samples**2 / (row_weights(data) @ data.sampling_weights)
+        if worth < _UNEVEN_SHARE * data.n_samples:
+            caveats.append(
+                Caveat(
+                    f"The sampling weights are so uneven that {counted(data.n_samples, 'sample')} "
+                    f"tell as little as {worth:,.0f} would. Check the largest, or trim them."
+                )
+            )
     pairs = _copies_in_moments(data) if isinstance(data, Moments) else _copies(data.spins)
     if pairs:
         text = (

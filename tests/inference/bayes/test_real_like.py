@@ -101,3 +101,12 @@ def test_a_wide_fit_is_the_same_on_two_threads():
     one, two = (dci.fit(train, calibrate=False, threads=threads) for threads in (1, 2))
     assert np.array_equal(one.couplings, two.couplings)
     assert np.array_equal(one.edge_probabilities, two.edge_probabilities)
+
+
+def test_dependence_that_singles_out_no_pair_is_not_passed_over():
+    random = np.random.default_rng(0)
+    spins = random.integers(2, size=(200, 1)) ^ (random.random((200, 24)) < 0.2)
+    fit = dci.fit(spins, calibrate=False)
+    assert not fit.supported.any()
+    assert "plainly go together" in " ".join(fit.warnings)
+    assert not dci.fit(random.permuted(spins, axis=0)).warnings

@@ -18,6 +18,9 @@ from dcinverse.inference.ml.likelihood import maximum_likelihood
 from dcinverse.inference.support import FDR, checked_fdr
 from dcinverse.statistics.dependence import find_design
 
+# Dependence is plain if this share of the samples would show it.
+_PLAIN_SHARE = 0.25
+
 
 def auto(
     data: Samples | Moments, *, ordered: bool = False, fdr: float = FDR, calibrate: bool = True
@@ -46,7 +49,7 @@ def auto(
 
 
 def _finished(estimate: Estimate, moments: Moments) -> Estimate:
-    """With its edges counted, and a caveat on any that the data do not bound."""
+    """With its edges counted, and caveats on those that the data do not bound or single out."""
     assert estimate.uncertainty is not None
     supported, caveats = above_diagonal(estimate.uncertainty.supported), estimate.caveats
     unbounded = supported & (rarest_patterns(moments) < NEVER)
@@ -57,8 +60,19 @@ def _finished(estimate: Estimate, moments: Moments) -> Estimate:
         )
         i, j = (ends[unbounded].tolist() for ends in np.triu_indices(moments.n_spins, 1))
         caveats = (Caveat(text, pairs=list(zip(i, j, strict=True))), *caveats)
+    if not supported.any() and estimate.effects is None and _plainly_dependent(moments):
+        text = (
+            "No edge is supported, though the variables plainly go together: the data cannot tell "
+            "which of the many pairs are linked. A hidden common cause has this effect."
+        )
+        caveats = (*caveats, Caveat(text))
     details = {**estimate.details, "edges": int(supported.sum())}
     return replace(estimate, details=details, caveats=caveats)
+
+
+def _plainly_dependent(moments: Moments) -> bool:
+    assert moments.n_samples is not None
+    return not look_independent(moments, _PLAIN_SHARE * moments.n_samples)
 
 
 def _from_exact_moments(moments: Moments) -> Estimate:
