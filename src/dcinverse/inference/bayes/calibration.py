@@ -21,12 +21,15 @@ from dcinverse.statistics.exact import exact_moments
 
 # Gaps are of the means and of the covariances, in sampling errors. A model is left alone within the
 # first pair of bounds, and is otherwise brought within the second, by steps that aim at the third.
-_TOLERATED, _GOAL, _AIM = np.array([1.7, 1.8]), np.array([1.5, 1.7]), 1.1
+_TOLERATED, _GOAL, _AIM = np.array([1.7, 1.8]), np.array([1.3, 1.3]), 0.8
+# A model that has had deep ghosts pays dearly for the last of the way, so it stops sooner.
+_GOAL_WITH_GHOSTS, _AIM_WITH_GHOSTS = np.array([1.5, 1.7]), 1.1
 # If the goal is out of reach, a model is adopted only if it is at least this near.
 _WORTHWHILE = 2.5
 # The share of the data's pseudo-likelihood that may be given up, beyond which the search ends.
 _DEAREST = 0.1
-_MOST_ROUNDS, _PATIENCE, _MOST_PUSHES = 14, 4, 120
+_MOST_ROUNDS, _PATIENCE = 14, 4
+_FEW_PUSHES, _MOST_PUSHES = 5, 120
 # In a step, the posterior counts this many times as much as the likelihood: couplings, fields.
 _CAUTION, _CAUTION_ON_FIELDS = 30.0, 0.3
 _SOLVER_STEPS = 10
@@ -107,7 +110,9 @@ class _Search:
             pool = self._draw(model, quick=untouched)
             drawn = empirical_moments(pool)
             found = Calibration(model, sampling_gaps(self._moments, drawn), not untouched, cost)
-            if (found.gaps <= (_TOLERATED if untouched else _GOAL)).all():
+            haunted = _MOST_PUSHES - pushes_left > _FEW_PUSHES
+            goal, aim = (_GOAL_WITH_GHOSTS, _AIM_WITH_GHOSTS) if haunted else (_GOAL, _AIM)
+            if (found.gaps <= (_TOLERATED if untouched else goal)).all():
                 return found
             given = found if untouched else given
             best, idle = (found, 0) if max(found.gaps) < max(best.gaps) else (best, idle + 1)
@@ -117,7 +122,8 @@ class _Search:
                 model, pushes = self._ghosts.escaped(model, pool, pushes_left)
                 pushes_left, self._fresh = pushes_left - pushes, True
             else:
-                model = self._metric.changed(model, self._step(pool, drawn, found.gaps))
+                step = self._step(pool, drawn, 1 - aim / max(found.gaps), found.gaps[1] <= goal[1])
+                model = self._metric.changed(model, step)
         return best if best.matches else given
 
     def _draw(self, model: Ising, *, quick: bool) -> Samples:
@@ -141,13 +147,14 @@ class _Search:
 
         return Samples(np.vstack(parallel_map(run, range(len(self._chains)))))
 
-    def _step(self, pool: Samples, drawn: Moments, gaps: tuple[float, float]) -> Floats:
+    def _step(self, pool: Samples, drawn: Moments, share: float, pairs_match: bool) -> Floats:
+        """At most this `share` of the way."""
         centred = np.subtract(pool.spins, self._moments.magnetizations, dtype=np.float32)
         shortfall = self._moments.magnetizations - drawn.magnetizations
         gradient = self._moments.covariance - drawn.covariance - np.outer(shortfall, shortfall)
         np.fill_diagonal(gradient, shortfall)
         # Stronger couplings would liven up a model that is too quiet, but bring its ghosts back.
-        if gaps[1] <= _GOAL[1] and drawn.covariance.trace() < self._moments.covariance.trace():
+        if pairs_match and drawn.covariance.trace() < self._moments.covariance.trace():
             stiffness = np.diag(
                 _CAUTION_ON_FIELDS * self._metric.field_precisions / self._n_samples
             )
@@ -157,7 +164,7 @@ class _Search:
         np.fill_diagonal(change, change.diagonal().clip(-_LONGEST_SHIFT, _LONGEST_SHIFT))
         gains = energies(change, centred).astype(np.float64)
         gains -= gains.mean()
-        longest = min(1 - _AIM / max(gaps), np.sqrt(2 * _LONGEST_STEP / (gains.var() + 1e-30)))
+        longest = min(share, np.sqrt(2 * _LONGEST_STEP / (gains.var() + 1e-30)))
         # The pool cannot tell what a step does to the states that it lacks and the data have.
         among_data = energies(change, np.subtract(self._starts, self._metric.means, dtype="f4"))
         longest = min(longest, _WIDEST_SPREAD / (among_data.std() + 1e-30))
