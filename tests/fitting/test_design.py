@@ -59,6 +59,7 @@ def test_sampling_weights_undo_a_selection_whatever_their_scale(method):
     assert np.median(ratios) == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.filterwarnings("ignore:The fit has")
 def test_a_sampling_weight_that_swamps_the_rest_is_pointed_out():
     with pytest.warns(dci.DcinverseWarning, match="200 samples tell as little as 2 would"):
         dci.fit(people(200), "dc", sampling_weights=np.r_[1e5, 1e5, np.ones(198)])

@@ -30,9 +30,11 @@ _WORTHWHILE = 2.5
 _DEAREST = 0.1
 _MOST_ROUNDS, _PATIENCE = 14, 4
 _FEW_PUSHES, _MOST_PUSHES = 5, 120
-# In a step, the posterior counts this many times as much as the likelihood: couplings, fields.
-_CAUTION, _CAUTION_ON_FIELDS = 30.0, 0.3
-_SOLVER_STEPS = 10
+# In a step, the posterior counts this many times as much as the likelihood: on couplings, on
+# fields, and on fields that move alone.
+_CAUTION, _CAUTION_ON_FIELDS, _CAUTION_ALONE = 30.0, 3.0, 0.3
+# The curvature in a Newton step comes from draws that hold at most this many values.
+_SOLVER_STEPS, _MOST_VALUES = 10, 2_500_000
 # A spin that the pool never shows active would otherwise get a field without bound.
 _LONGEST_SHIFT = 0.3
 # Means that are this many times as far off as before have fallen into another phase.
@@ -155,12 +157,11 @@ class _Search:
         np.fill_diagonal(gradient, shortfall)
         # Stronger couplings would liven up a model that is too quiet, but bring its ghosts back.
         if pairs_match and drawn.covariance.trace() < self._moments.covariance.trace():
-            stiffness = np.diag(
-                _CAUTION_ON_FIELDS * self._metric.field_precisions / self._n_samples
-            )
+            stiffness = np.diag(_CAUTION_ALONE * self._metric.field_precisions / self._n_samples)
             change = np.diag(np.linalg.solve(drawn.covariance + stiffness, shortfall))
         else:
-            change = self._newton_step(gradient, centred)
+            every = -(-centred.size // _MOST_VALUES)
+            change = self._newton_step(gradient, centred[::every])
         np.fill_diagonal(change, change.diagonal().clip(-_LONGEST_SHIFT, _LONGEST_SHIFT))
         gains = energies(change, centred).astype(np.float64)
         gains -= gains.mean()
