@@ -110,6 +110,14 @@ def test_edges_are_found_and_few_are_false_with_a_fifth_of_the_values_missing(tr
     assert misses[real].mean() < 0.2
 
 
+def test_the_noise_beside_a_long_chain_makes_few_false_edges():
+    truth = ratings(chain(60, 0.25), [5] * 60)
+    codes = sample(truth, 400, seed=2, thin=20).astype(np.int8)
+    found = methods.auto(Categories(codes, truth.levels, "ordinal"), calibrate=False).uncertainty
+    assert found.supported[truth.couplings != 0].mean() > 0.9
+    assert found.supported[truth.couplings == 0].sum() < 0.1 * found.supported.sum()
+
+
 @pytest.mark.parametrize("scale", ["ordinal", "categorical"])
 def test_independent_variables_have_no_edge(scale):
     codes = np.random.default_rng(0).integers(4, size=(300, 15), dtype=np.int8)
