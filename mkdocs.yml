@@ -33,7 +33,7 @@ nav:
 theme:
   name: material
   font: false # No page asks another host for anything.
-  features: [content.code.copy, navigation.sections]
+  features: [content.code.copy, navigation.sections, toc.integrate]
 
 hooks: [scripts/site_files.py]
 watch: [README.md, src]
