@@ -7,11 +7,12 @@ import argparse
 import platform
 from importlib.metadata import version
 
-from benchmarks import edges, families, growth, kernels, ratings, real_data, workflow
+from benchmarks import cores, edges, families, growth, kernels, ratings, real_data, workflow
 
 PARTS = {
     "kernels": kernels.main,
     "growth": growth.main,
+    "cores": cores.main,
     "workflow": workflow.main,
     "real-data": real_data.main,
     "edges": edges.main,

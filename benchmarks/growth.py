@@ -1,4 +1,4 @@
-"""Time and peak memory at ten times the usual N and M, and the gain from a second thread."""
+"""Time and peak memory at ten times the usual N and M."""
 
 import multiprocessing
 import os
@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import dcinverse as dci
-from benchmarks.timing import duration, figure, print_header, print_row, regular_model, timed
+from benchmarks.timing import duration, print_header, print_row, regular_model, timed
 from dcinverse.study.steps.runner import peak_mb
 
 _SIZES = [(50, 100_000), (500, 100_000), (50, 1_000_000)]
@@ -24,21 +24,11 @@ def main() -> None:
         files = [_samples_in(Path(folder), n, m) for n, m in _SIZES]
         print_header("work", *(f"N = {n}, M = {m:,}" for n, m in _SIZES))
         for work in _WORK:
-            print_row(f"`{work}`", *(_cell(*_afresh(1, work, file)) for file in files))
+            print_row(f"`{work}`", *(_cell(*_afresh(work, file)) for file in files))
         print()
         print_header("exact moments", "time, peak memory")
-        for n in (20, 25, 30):
-            print_row(f"N = {n}", _cell(*_afresh(1, "exact", n)))
-        print()
-        second_thread(Path(folder))
-
-
-def second_thread(folder: Path) -> None:
-    file = _samples_in(folder, 2000, 50_000)
-    print_header("N = 2,000, M = 50,000", "one thread", "gain from a second")
-    for work in ("dc", "dc-sparse"):
-        one, two = (_afresh(threads, work, file)[0] for threads in (1, 2))
-        print_row(f"`{work}`", duration(one), f"{figure(one / two)}×")
+        for n in (25, 30):
+            print_row(f"N = {n}", _cell(*_afresh("exact", n)))
 
 
 def _samples_in(folder: Path, n: int, m: int) -> Path:
@@ -51,10 +41,10 @@ def _cell(seconds: float, memory: int | None) -> str:
     return f"{duration(seconds)}, {memory or '?'} MB"
 
 
-def _afresh(threads: int, work: str, given: Path | int) -> tuple[float, int | None]:
+def _afresh(work: str, given: Path | int) -> tuple[float, int | None]:
     """In a new process, whose peak memory is that of the work, its data and the interpreter."""
     before = dict(os.environ)
-    os.environ.update(OMP_NUM_THREADS=str(threads), OPENBLAS_NUM_THREADS=str(threads))
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     try:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             return pool.submit(_measure, work, given).result()

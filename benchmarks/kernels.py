@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
-from sklearn.linear_model import LogisticRegression
+from scipy.sparse import csr_array
+from sklearn.linear_model import LogisticRegression, LogisticRegressionCV
 from threadpoolctl import threadpool_limits
 
 import dcinverse as dci
-from benchmarks import coniii_peer
+from benchmarks import coniii_peer, real_data
+from benchmarks.public_sets import data_folder, splits
 from benchmarks.timing import duration, figure, print_header, print_row, regular_model, timed
 from dcinverse.base.model import Floats, Samples, Spins
 from dcinverse.statistics.empirical import empirical_moments
@@ -31,6 +33,7 @@ def main() -> None:
         maximum_likelihood(with_coniii)
         density_consistency()
         moments_of_samples()
+        cross_validated_l1()
 
 
 def report(work: str, ours: float, peer: str, theirs: float, gap: str) -> None:
@@ -94,6 +97,37 @@ def pseudolikelihood(with_coniii: bool) -> None:
     if with_coniii:
         theirs, found = coniii_peer.ask("pl", spins)
         report(work, ours, _CONIII, theirs, largest_gap(found, as_vector(fit.model)))
+
+
+def cross_validated_l1() -> None:
+    """The peer gets five folds too, ten strengths about ours, and the sparse 0/1 form it likes."""
+    for split in splits(folder, ["dna"]) if (folder := data_folder()) else ():
+        spins, n = split.train, split.train.shape[1]
+        ours, fit = timed(partial(dci.fit, spins, "pl", penalty="l1"), 2)
+        strengths = fit.details["strength"] * 1.4 ** np.arange(6, -4, -1)
+        peer = LogisticRegressionCV(
+            Cs=4 / (strengths * len(spins)),
+            cv=5,
+            l1_ratios=[1],
+            solver="liblinear",
+            scoring="neg_log_loss",
+            intercept_scaling=10,
+            random_state=0,
+        )
+        theirs, local = 0.0, np.empty(split.test.shape)
+        for i in range(n):
+            train, test = (
+                csr_array(np.delete(x > 0, i, 1), dtype=float) for x in (spins, split.test)
+            )
+            with warnings.catch_warnings(action="ignore"):
+                theirs += timed(partial(peer.fit, train, spins[:, i]), 1)[0]
+            local[:, i] = peer.decision_function(test) / 2
+        scores = (
+            real_data.score(fit.model, split.test),
+            real_data.pseudolikelihood(local, split.test),
+        )
+        gap = "held-out score: ours {:.2f}, its {:.2f}".format(*scores)
+        report("`pl`, L1 by cross-validation, `dna`", ours, "`LogisticRegressionCV`", theirs, gap)
 
 
 def plain_enumeration(model: dci.Ising) -> Floats:

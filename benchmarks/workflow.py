@@ -1,4 +1,4 @@
-"""The workflow and the command line, as a user meets them. This runs the whole paper."""
+"""The workflow, as a user meets it. This runs the whole paper."""
 
 import subprocess
 import sys
@@ -16,10 +16,6 @@ def main() -> None:
     print_header("work", "cost")
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        example = ROOT / "examples" / "symptoms.csv"
-        fit = _seconds("dcinverse", "fit", example, "-o", folder / "fit", repeats=3)
-        print_row("`dcinverse fit` on the example, with its report", duration(fit))
-
         quick = ("--config", "quick=true")
         one, two = (_snakemake(folder / f"quick{n}", "--cores", n, *quick) for n in "12")
         print_row(
@@ -73,9 +69,5 @@ def _evaluation_memory(folder: Path, instances: int) -> tuple[int, int]:
 
 def _snakemake(folder: Path, *arguments: str | Path, repeats: int = 1) -> float:
     where = ("--snakefile", ROOT / "Snakefile", "--directory", folder)
-    return _seconds("snakemake", *where, *arguments, repeats=repeats)
-
-
-def _seconds(module: str, *arguments: str | Path, repeats: int) -> float:
-    command = [sys.executable, "-m", module, *arguments]
+    command = [sys.executable, "-m", "snakemake", *where, *arguments]
     return timed(lambda: subprocess.run(command, check=True, capture_output=True), repeats)[0]
