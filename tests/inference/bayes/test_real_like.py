@@ -110,3 +110,13 @@ def test_dependence_that_singles_out_no_pair_is_not_passed_over():
     assert not fit.supported.any()
     assert "plainly go together" in " ".join(fit.warnings)
     assert not dci.fit(random.permuted(spins, axis=0)).warnings
+
+
+def test_noise_that_neighbouring_pairs_share_makes_no_edges():
+    chain = np.diag(np.full(79, 0.15), 1)
+    truth, found = dci.Ising(chain + chain.T, np.zeros(80)), np.zeros(2)
+    for seed in range(2):
+        supported = dci.fit(dci.sample(truth, 1000, seed=seed, thin=5), calibrate=False).supported
+        found += supported[chain != 0].sum(), supported.sum() / 2
+    assert found[0] > 0.85 * 2 * 79
+    assert found[0] > 0.92 * found[1]

@@ -37,7 +37,7 @@ class Evidence:
     def flipped(self, signs: Floats) -> "Evidence":
         return Evidence(self.point * signs, self.slope * signs, self.curvature, self.skew * signs)
 
-    def weakened(self, factors: Floats) -> "Evidence":
+    def weakened(self, factors: Floats | float) -> "Evidence":
         return Evidence(self.point, self.slope / factors, self.curvature / factors, self.skew)
 
 

@@ -44,7 +44,10 @@ _PRICE_OF_HINTS = 6.0
 _HINTED_STEPS = 2
 # A component of this size, in standard errors, counts as half an edge and half none: the data
 # cannot tell such components from the spike, so their weights alone must not make edges.
-_HALF_VISIBLE = 0.55
+_HALF_VISIBLE = 0.45
+# Probabilities take the noise's variance to be this much larger. The tails that decide an edge are
+# heavier than the evidence says, and at face value a sparse graph gets too many false edges.
+_CAUTION = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +115,7 @@ class Prior:
 
     def probabilities(self, evidence: Evidence, signs: Floats) -> Floats:
         """The chance that each number is of this sign, and large enough to be told from zero."""
-        return self._applied(evidence, np.sign(signs))[0].clip(0, 1)
+        return self._applied(evidence.weakened(_CAUTION), np.sign(signs))[0].clip(0, 1)
 
     def _learn_hints(self, likelihoods: Floats, blend: Floats, counts: Floats, steps: int) -> None:
         def hinted() -> Floats:

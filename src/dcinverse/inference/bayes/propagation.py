@@ -77,7 +77,7 @@ class _State:
         self._holders = np.bincount(self._owners).astype(np.int8)
 
         variances = np.maximum(moments.covariance.diagonal(), 1 / n_samples)
-        hints = likeness(moments.covariance) if likelihood.n_fields > 2 else None
+        hints = likeness(moments) if likelihood.n_fields > 2 else None
         noisier = 1 / min(1, float(np.quantile(variances, 0.75)))
         self._coupling_prior = Prior(n_samples, COUPLING_RANGE, hints, noisier)
         self._field_prior = Prior(n_samples, FIELD_RANGE)

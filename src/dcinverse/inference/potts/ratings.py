@@ -22,8 +22,6 @@ from dcinverse.inference.potts.bases import Bases
 # Every regression has its whole Hessian, so the time grows as rows × variables³.
 MAX_RATED_VARIABLES = 300
 _LARGEST_SKEW = 4
-# In standard errors, the size of a correlation that may be chance.
-_CHANCE = 2
 # The prior deviation of a threshold from a smooth curve through the others.
 _ROUGHNESS = 2.0
 
@@ -83,15 +81,9 @@ class RatingLikelihood:
         covariance = self._regressors.T * self._data.row_weights @ self._regressors
         spreads = np.sqrt(covariance.diagonal() + 1e-9)
         correlations = covariance / np.outer(spreads, spreads)
-        # They serve as the prior's hints. A pair shares its noise with the pairs beside it, so
-        # chance correlations would hint at edges that are not there.
-        chance = _CHANCE / np.sqrt(self._data.n_samples)
-        correlations -= correlations.clip(-chance, chance)
-        np.fill_diagonal(correlations, 1)
-        variance = np.median(spreads) ** 2 / self._data.n_samples
-        return Moments(np.zeros(len(spreads)), correlations), self._data.n_samples * max(
-            variance, 1
-        )
+        size = self._data.n_samples
+        variance = np.median(spreads) ** 2 / size
+        return Moments(np.zeros(len(spreads)), correlations, size), size * max(variance, 1)
 
     def evaluate(self, point: Floats, rows: Integers) -> tuple[Floats, Floats]:
         logs, seen = self._log_chances(point, rows), self._data.codes.T[rows, None]
