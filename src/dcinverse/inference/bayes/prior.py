@@ -33,8 +33,9 @@ _MOST_LEARNT_FROM = 2**14
 _BLOCK = 2**12
 _BLOCKS_PER_TASK = 8
 
-# Each of these quantiles of the hints' sizes has weights of its own; between them they are blended.
-_KNOTS = (0, 0.6, 0.9, 1)
+# No hint, and each of these quantiles of the hints' sizes, has weights of its own. Between them,
+# weights are blended.
+_KNOTS = (0.6, 0.9, 1)
 # Each has this many imaginary numbers from the even mixture.
 _POOLED_COUNT = 5.0
 # Hints are heeded once they raise the log-likelihood by this much.
@@ -89,8 +90,10 @@ class Prior:
         start[0] = start.sum()
         self.even_weights = start / start.sum()
 
-        self._hints = None if hints is None else hints.astype(np.float32)
-        self._knots = np.zeros(1) if hints is None else np.quantile(np.abs(hints), _KNOTS)
+        self._hints, self._knots = None, np.zeros(1)
+        if hints is not None and hints.any():
+            self._hints = hints.astype(np.float32)
+            self._knots = np.append(0, np.quantile(np.abs(hints[hints != 0]), _KNOTS))
         self._hinted_weights = np.tile(self.even_weights, (len(self._knots), 1))
         self.trust_in_hints = 0.0
 
@@ -105,8 +108,7 @@ class Prior:
             members = self.even_weights * (
                 likelihoods @ (counts / (self.even_weights @ likelihoods))
             )
-            both_signs = members[self._bumps].reshape(2, -1)
-            both_signs[:] = both_signs.mean(axis=0)
+            self._make_even(members)
             self.even_weights = _normalised(members + self._pseudocounts)
         self._hinted_weights = _normalised(self.even_weights * tilts)
         if self._hints is not None:
@@ -123,9 +125,14 @@ class Prior:
 
         for _ in range(steps):
             members = self._hinted_weights * (blend * (counts / hinted()) @ likelihoods.T)
+            self._make_even(members[0])
             self._hinted_weights = _normalised(members + _POOLED_COUNT * self.even_weights)
         gain = counts @ np.log(hinted() / (self.even_weights @ likelihoods))
         self.trust_in_hints = float(1 + np.tanh((gain - _PRICE_OF_HINTS) / 2)) / 2
+
+    def _make_even(self, members: Floats) -> None:
+        both_signs = members[self._bumps].reshape(2, -1)
+        both_signs[:] = both_signs.mean(axis=0)
 
     def _applied(self, evidence: Evidence, signs: Floats | None) -> Floats:
         """Rows of means, variances and errors; or, given `signs`, one row of probabilities."""
