@@ -23,6 +23,7 @@ nav:
       - Speed and memory: performance.md
   - Explanation:
       - The default method: auto.md
+      - The default on real data: real-data.md
       - Errors and goodness of fit: uncertainty.md
       - Maximum likelihood: likelihood.md
       - Pseudo-likelihood: pseudolikelihood.md
