@@ -189,6 +189,7 @@ def test_every_picture_takes_any_names(fit, kind):
     awkward = replace(fit, names=fits.AWKWARD_NAMES[:6])
     axes = Figure().subplots()
     with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", DeprecationWarning)  # pyparsing's, at an old Matplotlib
         assert awkward.plot(kind, axes, communities=fits.AWKWARD_NAMES[2:4] * 3) is axes
         axes.figure.savefig(io.BytesIO(), dpi=30)
     assert axes.collections or axes.lines
