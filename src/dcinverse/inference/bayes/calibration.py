@@ -155,8 +155,8 @@ class _Search:
         shortfall = self._moments.magnetizations - drawn.magnetizations
         gradient = self._moments.covariance - drawn.covariance - np.outer(shortfall, shortfall)
         np.fill_diagonal(gradient, shortfall)
-        # Stronger couplings would liven up a model that is too quiet, but bring its ghosts back.
-        if pairs_match and drawn.covariance.trace() < self._moments.covariance.trace():
+        # Once the pairs match, moving the couplings only fits noise and brings ghosts back.
+        if pairs_match:
             stiffness = np.diag(_CAUTION_ALONE * self._metric.field_precisions / self._n_samples)
             change = np.diag(np.linalg.solve(drawn.covariance + stiffness, shortfall))
         else:
