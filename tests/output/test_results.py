@@ -10,6 +10,7 @@ import pytest
 
 import dcinverse as dci
 from dcinverse.output import results
+from dcinverse.output.file_names import FILES
 
 
 def snapshot(folder):
@@ -28,7 +29,7 @@ def earlier(tmp_path):
 def test_the_files_agree_with_the_fit_and_are_labelled(convention, label, tmp_path):
     fit = fits.three_spins()
     fit.write_results(tmp_path, convention=convention)
-    assert {path.name for path in tmp_path.iterdir()} == set(results.FILES)
+    assert {path.name for path in tmp_path.iterdir()} == set(FILES)
     couplings = pd.read_csv(tmp_path / "couplings.csv", index_col=0)
     fields = pd.read_csv(tmp_path / "fields.csv", index_col="name")
     edges = pd.read_csv(tmp_path / "edges.csv")
@@ -106,7 +107,7 @@ def test_an_interruption_at_any_renaming_leaves_all_as_it_was(earlier, tmp_path,
 
     monkeypatch.setattr(Path, "replace", interrupting)
     monkeypatch.setattr(results, "render_report", lambda *arguments, command: "new")
-    for turn in range(2 * len(results.FILES) + 1):
+    for turn in range(2 * len(FILES) + 1):
         countdown = iter(range(turn, -100, -1))
         with pytest.raises(KeyboardInterrupt):
             fits.three_spins().write_results(tmp_path)

@@ -20,6 +20,7 @@ from dcinverse.cli.analyses import Communities, analyse, compare, held_values
 from dcinverse.cli.flags import METHOD_OPTIONS, Threads, given_options, with_option_flags
 from dcinverse.cli.terminal import plain_endings, say, show_table, warn
 from dcinverse.inference.registry import METHODS, find_method
+from dcinverse.output.file_names import FAMILY_FILES, FILES
 from dcinverse.output.folder import check_writable, protect
 from dcinverse.version import __version__
 
@@ -118,7 +119,7 @@ def fit(
         from dcinverse.fitting.fit import fit as fit_data
         from dcinverse.fitting.result import record_of
         from dcinverse.output.family_tables import finding
-        from dcinverse.output.results import FAMILY_FILES, FILES, write_results
+        from dcinverse.output.results import write_results
         from dcinverse.output.tables import edge_pairs
 
         for source in filter(None, (Path(data), communities)):

@@ -17,6 +17,7 @@ from dcinverse.fitting.later_work import later_work
 from dcinverse.fitting.questions import Questions
 from dcinverse.fitting.training import Training
 from dcinverse.output.family_tables import contact_table, mutation_table
+from dcinverse.output.file_names import FILES
 from dcinverse.output.folder import check_writable
 from dcinverse.output.frames import frame_of
 from dcinverse.output.record import Record
@@ -168,7 +169,7 @@ class Fit(Questions):
         communities: Any = None,
     ) -> None:
         """Write the files of `dcinverse fit`, report.html among them: all of them, or none."""
-        from dcinverse.output.results import FILES, write_results
+        from dcinverse.output.results import write_results
 
         place = Path(directory).expanduser()
         # Any refusal comes before the slow work on errors and goodness.

@@ -11,6 +11,7 @@ from dcinverse.base.text import legible
 from dcinverse.output.analysis_tables import node_table
 from dcinverse.output.csv_text import csv_encoding, csv_text
 from dcinverse.output.family_tables import contact_table, mutation_table
+from dcinverse.output.file_names import FAMILY_FILES, FILES
 from dcinverse.output.folder import replace_together
 from dcinverse.output.model_file import save
 from dcinverse.output.record import Record
@@ -24,19 +25,6 @@ from dcinverse.output.tables import (
     field_table,
     graph_of,
 )
-
-FILES = (
-    "couplings.csv",
-    "fields.csv",
-    "edges.csv",
-    "nodes.csv",
-    "network.graphml",
-    "model.h5",
-    "report.html",
-)
-
-# An alignment has these as well.
-FAMILY_FILES = ("contacts.csv", "mutation_effects.csv")
 
 _FIRST_EDGE_COLUMNS = 5
 _ROWS_AT_ONCE = 50_000

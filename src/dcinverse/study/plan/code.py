@@ -22,7 +22,15 @@ _INERT = (
 # A Fit can draw and save itself, but fitting never does.
 _OUTPUT = tuple(
     f"dcinverse.output.{module}"
-    for module in ("analysis_tables", "frames", "plots", "report", "results", "tables")
+    for module in (
+        "analysis_tables",
+        "file_names",
+        "frames",
+        "plots",
+        "report",
+        "results",
+        "tables",
+    )
 )
 # Nor does it ask these questions. Communities and predictability it does find, and stores.
 _QUESTIONS = tuple(

@@ -9,6 +9,7 @@ from typing import Any
 from dcinverse.base.errors import InputError
 from dcinverse.bundle import PACKAGE
 from dcinverse.fitting.analyses import ANALYSES, COMPARISON_FILES
+from dcinverse.output.file_names import FAMILY_FILES, FILES
 from dcinverse.study.plan import costs
 from dcinverse.study.plan.code import AFTER_FITTING, Code
 from dcinverse.study.plan.config import Config
@@ -17,18 +18,8 @@ from dcinverse.study.plan.files import content_digest, files_behind
 from dcinverse.study.plan.stages import Product, Stage, settings_after
 
 FOLDER = "results/datasets/{dataset}/{method}"
-EXPORTED = (
-    "network.png",
-    "network.pdf",
-    "couplings.csv",
-    "fields.csv",
-    "edges.csv",
-    "nodes.csv",
-    "network.graphml",
-    "model.h5",
-    "report.html",
-)
-EXPORTED_OF_FAMILY = (*EXPORTED, "contacts.csv", "mutation_effects.csv")
+EXPORTED = ("network.png", "network.pdf", *FILES)
+EXPORTED_OF_FAMILY = EXPORTED + FAMILY_FILES
 COMPARED = [f"results/comparisons/{{dataset}}/{name}" for name in COMPARISON_FILES]
 
 

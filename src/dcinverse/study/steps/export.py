@@ -1,10 +1,11 @@
 """Turn a stored fit into the files of `dcinverse fit`, and a plot."""
 
 from dcinverse.output.family_tables import finding
+from dcinverse.output.file_names import FAMILY_FILES
 from dcinverse.output.model_file import load
 from dcinverse.output.plots.network import plot_fit
 from dcinverse.output.plots.style import save_figure
-from dcinverse.output.results import FAMILY_FILES, write_results
+from dcinverse.output.results import write_results
 from dcinverse.study.steps.runner import Job, run
 from dcinverse.study.stored_fit import solved
 
