@@ -29,7 +29,7 @@ _WORTHWHILE = 2.5
 # The share of the data's pseudo-likelihood that may be given up, beyond which the search ends.
 _DEAREST = 0.1
 _MOST_ROUNDS, _PATIENCE = 14, 4
-_FEW_PUSHES, _MOST_PUSHES = 5, 120
+_FEW_PUSHES, _MOST_PUSHES = 5, 400
 # In a step, the posterior counts this many times as much as the likelihood: on couplings, on
 # fields, and on fields that move alone.
 _CAUTION, _CAUTION_ON_FIELDS, _CAUTION_ALONE = 30.0, 3.0, 0.3

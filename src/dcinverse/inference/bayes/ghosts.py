@@ -20,7 +20,8 @@ _SWEEPS, _DRAWS = 20, 4
 _CROWDING = np.r_[np.full(12, 0.5), 0.6, 0.7, 0.85, 1]
 # The first push moves a ghost's local fields by this much, and later ones by more.
 _PUSH, _GROWTH, _MOST_GROWTH = 0.03, 1.12, 7
-_CLEAN_TRIALS = 2
+# The more ghosts were found, the likelier are rare ones, so the more trials must come out clean.
+_FEWEST_TRIALS, _MOST_TRIALS, _PUSHES_PER_TRIAL = 2, 12, 10
 _MOST_DISTANCES = 200_000
 
 
@@ -29,6 +30,7 @@ class Ghosts:
         self._metric, self._means = metric, moments.magnetizations
         self._data = moments.covariance - np.diag(moments.covariance.diagonal())
         self._chains, self._random = Chains.independent(model, 0), np.random.default_rng(0)
+        self._pushes = 0
         step = -(-len(samples.spins) // _MOST_DISTANCES)
         share = min(_FEW_SAMPLES / samples.n_samples, _SMALL_SHARE)
         self._far = np.quantile(
@@ -46,7 +48,7 @@ class Ghosts:
         chains, pushes, clean = self._chains, 0, 0
         trapped = np.zeros(len(_CROWDING), bool)
         chains.use(model)
-        while clean < _CLEAN_TRIALS and pushes < most_pushes:
+        while clean < self._trials() and pushes < most_pushes:
             rare = self._random.random(chains.states.shape) < _CROWDING[:, None]
             fresh = np.where(rare == (self._means > 0), -1, 1)
             chains.states = np.where(trapped[:, None], chains.states, fresh).astype(np.int8)
@@ -79,7 +81,11 @@ class Ghosts:
             model = self._pushed(model, np.vstack(centred[trapped]), _PUSH)
         return model, most_pushes
 
+    def _trials(self) -> int:
+        return min(_FEWEST_TRIALS + self._pushes // _PUSHES_PER_TRIAL, _MOST_TRIALS)
+
     def _pushed(self, model: Ising, centred: Floats, size: float) -> Ising:
+        self._pushes += 1
         ghosts = gradient_of(np.full(len(centred), 1 / len(centred)), centred.astype(np.float32))
         change = self._metric.change(self._data - ghosts)
         local = centred @ change + (1 - centred) * change.diagonal()
