@@ -4,6 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from dcinverse.base.errors import InputError
+
 # Where the system does not say.
 _ASSUMED = 16 * 2**30
 
@@ -21,3 +23,15 @@ def memory_limit() -> int:
             with suppress(ValueError, OSError):
                 limits.append(int(Path(f"/sys/fs/cgroup{folder}/memory.max").read_text()))
     return min((limit for limit in limits if limit > 0), default=_ASSUMED)
+
+
+def require_memory(n_spins: int, bytes_per_pair: float, what: str = "variables") -> None:
+    """Refuse a model that would not fit, before the system ends the process without a word."""
+    needed, limit = bytes_per_pair * n_spins**2 / 2, memory_limit()
+    if needed > limit:
+        most = int((1.6 * limit / bytes_per_pair) ** 0.5)
+        raise InputError(
+            f"a model of {n_spins:,} {what} needs about {needed / 1e9:,.1f} GB of memory, "
+            f"and there are {limit / 1e9:,.1f} GB. "
+            f'Choose at most {most:,} of them, as in --columns FIRST:LAST (columns="FIRST:LAST").'
+        )

@@ -6,6 +6,7 @@ import oracles
 import pytest
 
 import dcinverse as dci
+from dcinverse.base import memory
 from dcinverse.base.model import Samples
 from dcinverse.inference.bayes import from_samples
 from dcinverse.inference.bayes.auto import auto
@@ -187,3 +188,11 @@ def test_the_supreme_court_is_matched_within_its_noise(public_data):
     noise = len(lines) ** -0.5
     np.testing.assert_allclose(fitted.magnetizations, seen.magnetizations, atol=noise)
     np.testing.assert_allclose(fitted.covariance, seen.covariance, atol=noise)
+
+
+def test_samples_too_wide_for_the_memory_are_refused_with_a_width_that_fits(monkeypatch):
+    spins = simulate(SPARSE, 500)[1].spins
+    monkeypatch.setattr(memory, "memory_limit", lambda: 200_000)
+    with pytest.raises(dci.InputError, match=r"30 variables needs .* at most 24 of them"):
+        dci.fit(spins)
+    assert dci.fit(spins, columns="s1:s24").supported.any()

@@ -6,6 +6,7 @@ from categorical import chain, energy, exact_data, levels_of, random_potts, rati
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import log_softmax
 
+from dcinverse.base import memory
 from dcinverse.base.categorical import Categories
 from dcinverse.base.errors import InputError
 from dcinverse.base.model import Ising, Samples
@@ -144,7 +145,7 @@ def test_the_fit_does_not_depend_on_the_number_of_threads(monkeypatch):
 
 
 def test_a_model_too_large_for_the_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(bases, "memory_limit", lambda: 2 * 10**9)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2 * 10**9)
     data = Categories(np.zeros((2, 500), np.int8), levels_of([21] * 500), "categorical")
     with pytest.raises(InputError, match=r"500 variables .* needs about 3\.8 GB .* 2\.0 GB"):
         bases.check_memory(data)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dcinverse.base.limits import MAX_LISTED_SPINS
+from dcinverse.base.memory import require_memory
 from dcinverse.base.model import Caveat, Effects, Estimate, Floats, Ising, Moments, Samples
 from dcinverse.inference.bayes.beliefs import Beliefs
 from dcinverse.inference.bayes.calibration import Calibration, calibrate
@@ -30,6 +31,8 @@ _SOURCES = {
 }
 # The fit is made again if the rows turn out to be worth this many times more or less than guessed.
 _NOTABLE_RATIO = 1.25
+# At the peak, which calibration sets.
+_BYTES_PER_PAIR = 540
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +111,7 @@ def _infer(samples: Samples, effect: float) -> tuple[Inference, Samples, Moments
     moments, size, alone = empirical_moments(samples), samples.n_samples, samples.covariates is None
     if alone and look_independent(moments, size):
         return Inference("independent", without_couplings(moments, size)), samples, moments
+    require_memory(samples.n_spins, _BYTES_PER_PAIR)
     solution = propagate(ConditionalLikelihood(samples, moments), moments, size)
     if alone and samples.n_spins <= MAX_LISTED_SPINS:
         exact = by_enumeration(moments, size)

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcinverse.base.categorical import Categories, Ordinal, Potts, level_mask
-from dcinverse.base.errors import InputError
-from dcinverse.base.memory import memory_limit
+from dcinverse.base.memory import require_memory
 from dcinverse.base.model import Floats
 
 # Added to the count of each level, so that one that was never seen stays possible.
@@ -102,14 +101,8 @@ def _contrasts(sizes: np.ndarray) -> Floats:
 
 
 def check_memory(data: Categories) -> None:
-    width, limit = max(map(len, data.levels)), memory_limit()
+    width = max(map(len, data.levels))
     # Ratings have one coupling a pair, but the sampler lays out whole blocks.
     per_pair = 16 * width**2 + 1000 if data.scale == "ordinal" else 4 * _COPIES * (width - 1) ** 2
-    if (needed := per_pair * data.n_spins**2 / 2) > limit:
-        what = "sites" if data.alphabet else "variables"
-        raise InputError(
-            f"a model of {data.n_spins:,} {what} with up to {width} values each "
-            f"needs about {needed / 1e9:,.1f} GB of memory, and there are {limit / 1e9:,.1f} GB. "
-            f"Fit at most {(most := int(np.sqrt(1.6 * limit / per_pair))):,} of them, as in "
-            f'--columns 1:{most} (columns="1:{most}").'
-        )
+    what = "sites" if data.alphabet else "variables"
+    require_memory(data.n_spins, per_pair, f"{what} with up to {width} values each")
