@@ -29,7 +29,7 @@ _WORTHWHILE = 2.5
 # The share of the data's pseudo-likelihood that may be given up, beyond which the search ends.
 _DEAREST = 0.1
 _MOST_ROUNDS, _PATIENCE = 14, 4
-_FEW_PUSHES, _MOST_PUSHES = 5, 400
+_FEW_PUSHES = 5
 # In a step, the posterior counts this many times as much as the likelihood: on couplings, on
 # fields, and on fields that move alone.
 _CAUTION, _CAUTION_ON_FIELDS, _CAUTION_ALONE = 30.0, 3.0, 0.3
@@ -99,20 +99,19 @@ class _Search:
         self._fresh = True
 
     def run(self) -> Calibration:
-        model, pushes_left, idle = self._given, _MOST_PUSHES, 0
+        model, idle = self._given, 0
         least_loss = self._loss(model)
         given = best = Calibration(model, (np.inf, np.inf), adjusted=False)
         for _ in range(_MOST_ROUNDS):
-            model, pushes = self._ghosts.removed(model, pushes_left)
-            pushes_left -= pushes
+            model = self._ghosts.removed(model)
             untouched = model is self._given
             cost = 0.0 if untouched else self._loss(model) / least_loss - 1
-            if not (pushes_left and cost < _DEAREST):
+            if self._ghosts.exhausted or not cost < _DEAREST:
                 break
             pool = self._draw(model, quick=untouched)
             drawn = empirical_moments(pool)
             found = Calibration(model, sampling_gaps(self._moments, drawn), not untouched, cost)
-            haunted = _MOST_PUSHES - pushes_left > _FEW_PUSHES
+            haunted = self._ghosts.pushes > _FEW_PUSHES
             goal, aim = (_GOAL_WITH_GHOSTS, _AIM_WITH_GHOSTS) if haunted else (_GOAL, _AIM)
             if (found.gaps <= (_TOLERATED if untouched else goal)).all():
                 return found
@@ -121,8 +120,7 @@ class _Search:
             if idle == _PATIENCE:
                 break
             if found.gaps[0] > _SETBACK * max(best.gaps):
-                model, pushes = self._ghosts.escaped(model, pool, pushes_left)
-                pushes_left, self._fresh = pushes_left - pushes, True
+                model, self._fresh = self._ghosts.escaped(model, pool), True
             else:
                 step = self._step(pool, drawn, 1 - aim / max(found.gaps), found.gaps[1] <= goal[1])
                 model = self._metric.changed(model, step)
