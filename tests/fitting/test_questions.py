@@ -189,7 +189,8 @@ def test_every_picture_takes_any_names(fit, kind):
     awkward = replace(fit, names=fits.AWKWARD_NAMES[:6])
     axes = Figure().subplots()
     with warnings.catch_warnings(action="error"):
-        warnings.simplefilter("ignore", DeprecationWarning)  # pyparsing's, at an old Matplotlib
+        # The oldest Matplotlib calls pyparsing by names that it has since changed.
+        warnings.filterwarnings("ignore", r"'\w+' (argument is )?deprecated", DeprecationWarning)
         assert awkward.plot(kind, axes, communities=fits.AWKWARD_NAMES[2:4] * 3) is axes
         axes.figure.savefig(io.BytesIO(), dpi=30)
     assert axes.collections or axes.lines

@@ -44,8 +44,7 @@ def test_results_of_another_numpy_are_told_of_while_they_are_used(project):
 
 def test_a_new_method_runs_its_own_rule_and_what_follows(project):
     project.config["experiments"]["exact"]["methods"].append("sp")
-    assert project.due() == {"exact/infer-sp", *after_fits("exact")}
-    assert project.run(TABLE) == {"exact/infer-sp", "exact/metrics", "metrics"}
+    assert project.due() == project.run() == {"exact/infer-sp", *after_fits("exact")}
 
 
 def test_more_instances_leave_the_old_ones_alone(project):
